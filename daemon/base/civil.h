@@ -1,0 +1,16 @@
+// The Gregorian calendar in int64_t, free of time_t, which has 32 bits on armhf.
+#pragma once
+
+#include <stdint.h>
+
+typedef struct {
+    int year, month, day; // month and day count from 1
+    int hour, minute, second;
+    int weekday; // Sunday is 0; an output only
+} Civil;
+
+int civil_days_in_month(int year, int month);
+// Days since 1970-01-01.
+int64_t civil_day_number(int year, int month, int day);
+int64_t civil_to_seconds(Civil civil);
+Civil civil_from_seconds(int64_t local_s);

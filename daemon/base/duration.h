@@ -1,0 +1,15 @@
+// Durations as people write them: 90s, 4m, 1h30m, 250ms, 2d, 10 minutes, 1.5h, PT4M.
+#pragma once
+
+#include "base/fault.h"
+
+#include <stdint.h>
+
+typedef struct {
+    char text[48];
+} DurationText;
+
+// A bare number other than 0 is refused: it has no unit.
+bool duration_parse(const char *text, int64_t *duration_ns, Fault *fault);
+// The short form, such as "1h30m", which duration_parse reads back exactly.
+DurationText duration_format(int64_t duration_ns);

@@ -1,0 +1,188 @@
+#include "base/fields.h"
+
+#include "base/duration.h"
+#include "base/text.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { SHORT_TEXT_CHARS = 200 };
+
+static const cJSON *present(const cJSON *fields, const char *name) {
+    const cJSON *item = json_get(fields, name);
+    return cJSON_IsNull(item) ? NULL : item;
+}
+
+// A string, number or boolean as text; NULL for anything else.
+static char *scalar_text(const cJSON *item) {
+    if (cJSON_IsString(item))
+        return g_strdup(item->valuestring);
+    if (cJSON_IsBool(item))
+        return g_strdup(cJSON_IsTrue(item) ? "true" : "false");
+    if (!cJSON_IsNumber(item))
+        return NULL;
+    char digits[G_ASCII_DTOSTR_BUF_SIZE];
+    return g_strdup(g_ascii_formatd(digits, sizeof digits, "%.15g", item->valuedouble));
+}
+
+static bool refuse(const cJSON *item, const char *wanted, Fault *fault) {
+    g_autofree char *text = scalar_text(item);
+    if (!text)
+        return fault_invalid(fault, item->string, "%s must be %s, not a list or an object",
+                             item->string, wanted);
+    return fault_invalid(fault, item->string, "%s must be %s, not '%.60s'", item->string, wanted,
+                         text);
+}
+
+bool fields_has(const cJSON *fields, const char *name) {
+    return present(fields, name) != NULL;
+}
+
+bool fields_check_names(const cJSON *fields, const char *names, Fault *fault) {
+    for (const cJSON *item = fields ? fields->child : NULL; item; item = item->next) {
+        if (text_has_word(names, item->string))
+            continue;
+        g_autofree char *trimmed = g_strstrip(g_strdup(names));
+        g_auto(GStrv) known = g_strsplit(trimmed, " ", -1);
+        g_autofree char *hint = *known ? text_suggest(item->string, (const char *const *)known)
+                                       : g_strdup("; this takes no fields");
+        return fault_invalid(fault, item->string, "unknown field '%.60s'%s", item->string, hint);
+    }
+    return true;
+}
+
+bool fields_at_most_one(const cJSON *fields, const char *names, const char **present_name,
+                        Fault *fault) {
+    const char *found = NULL;
+    for (const cJSON *item = fields ? fields->child : NULL; item; item = item->next) {
+        if (cJSON_IsNull(item) || !text_has_word(names, item->string))
+            continue;
+        if (found)
+            return fault_invalid(fault, item->string, "'%s' and '%s' conflict; give one of them",
+                                 found, item->string);
+        found = item->string;
+    }
+    if (present_name)
+        *present_name = found;
+    return true;
+}
+
+static bool read_number(const cJSON *item, bool whole, double min, double max, double *value,
+                        Fault *fault) {
+    double number = item->valuedouble;
+    bool numeric = cJSON_IsNumber(item) ||
+                   (cJSON_IsString(item) && text_to_number(item->valuestring, &number));
+    if (numeric && number >= min && number <= max && (!whole || number == floor(number))) {
+        *value = number;
+        return true;
+    }
+    g_autofree char *wanted =
+        g_strdup_printf("a %snumber from %.15g to %.15g", whole ? "whole " : "", min, max);
+    return refuse(item, wanted, fault);
+}
+
+bool fields_number(const cJSON *fields, const char *name, double min, double max, double *value,
+                   Fault *fault) {
+    const cJSON *item = present(fields, name);
+    return !item || read_number(item, false, min, max, value, fault);
+}
+
+bool fields_integer(const cJSON *fields, const char *name, int min, int max, int *value,
+                    Fault *fault) {
+    const cJSON *item = present(fields, name);
+    double number = 0;
+    if (!item)
+        return true;
+    if (!read_number(item, true, min, max, &number, fault))
+        return false;
+    *value = (int)number;
+    return true;
+}
+
+bool fields_bool(const cJSON *fields, const char *name, bool *value, Fault *fault) {
+    const cJSON *item = present(fields, name);
+    if (!item)
+        return true;
+    g_autofree char *text = scalar_text(item);
+    g_autofree char *word = g_strstrip(g_ascii_strdown(text ? text : "", -1));
+    bool yes = text_has_word("true 1 yes on", word);
+    if (!yes && !text_has_word("false 0 no off", word))
+        return refuse(item, "true or false", fault);
+    *value = yes;
+    return true;
+}
+
+bool fields_duration(const cJSON *fields, const char *name, int64_t min_ns, int64_t max_ns,
+                     int64_t *value_ns, Fault *fault) {
+    g_autofree char *text = NULL;
+    if (!fields_text(fields, name, SHORT_TEXT_CHARS, &text, fault))
+        return false;
+    if (!text)
+        return true;
+    int64_t duration_ns;
+    if (!duration_parse(text, &duration_ns, fault))
+        return fault_blame(fault, name);
+    if (duration_ns < min_ns || duration_ns > max_ns)
+        return fault_invalid(fault, name, "%s must be from %s to %s, not '%.60s'", name,
+                             duration_format(min_ns).text, duration_format(max_ns).text, text);
+    *value_ns = duration_ns;
+    return true;
+}
+
+bool fields_choice(const cJSON *fields, const char *name, const char *const *choices, int *index,
+                   Fault *fault) {
+    g_autofree char *text = NULL;
+    if (!fields_text(fields, name, SHORT_TEXT_CHARS, &text, fault))
+        return false;
+    if (!text)
+        return true;
+    g_strstrip(text);
+    for (int i = 0; choices[i]; i++)
+        if (!g_ascii_strcasecmp(text, choices[i])) {
+            *index = i;
+            return true;
+        }
+    g_autofree char *hint = text_suggest(text, choices);
+    return fault_invalid(fault, name, "unknown %s '%.60s'%s", name, text, hint);
+}
+
+bool fields_text(const cJSON *fields, const char *name, size_t max_chars, char **text,
+                 Fault *fault) {
+    const cJSON *item = present(fields, name);
+    if (!item)
+        return true;
+    g_autofree char *value = scalar_text(item);
+    if (!value)
+        return refuse(item, "text", fault);
+    if (strlen(value) > max_chars && (size_t)g_utf8_strlen(value, -1) > max_chars)
+        return fault_invalid(fault, name, "%s is longer than the limit of %zu characters", name,
+                             max_chars);
+    g_free(*text);
+    *text = g_steal_pointer(&value);
+    return true;
+}
+
+static bool add_items(GStrvBuilder *builder, const cJSON *item) {
+    g_autofree char *text = scalar_text(item);
+    if (!text)
+        return false;
+    for (char *rest = text, *part; (part = strsep(&rest, ","));)
+        if (*g_strstrip(part))
+            g_strv_builder_add(builder, part);
+    return true;
+}
+
+bool fields_list(const cJSON *fields, const char *name, GStrv *items, Fault *fault) {
+    const cJSON *item = present(fields, name);
+    if (!item)
+        return true;
+    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
+    bool flat = cJSON_IsArray(item) || add_items(builder, item);
+    for (const cJSON *each = item->child; flat && each; each = each->next)
+        flat = add_items(builder, each);
+    if (!flat)
+        return fault_invalid(fault, name, "%s must be a plain list, or text with commas", name);
+    g_strfreev(*items);
+    *items = g_strv_builder_end(builder);
+    return true;
+}

@@ -1,0 +1,91 @@
+#include "base/json.h"
+
+#include "base/units.h"
+#include "base/zone.h"
+
+#include <math.h>
+#include <string.h>
+
+static bool refuse_at(const char *text, const char *at, const char *cause, Fault *fault) {
+    int position = (int)g_utf8_strlen(text, at - text) + 1;
+    fault_invalid(fault, NULL, "bad JSON at character %d: %s", position, cause);
+    fault->position = position;
+    return false;
+}
+
+// What must be caught before cJSON sees it: it recurses on depth, and cuts a string at \u0000.
+static bool check_text(const char *text, Fault *fault) {
+    int depth = 0;
+    bool in_string = false;
+    for (const char *at = text; *at; at++) {
+        if (*at == '"') {
+            in_string = !in_string;
+        } else if (in_string && *at == '\\' && at[1]) {
+            if (at[1] == 'u' &&
+                (!strncmp(at + 2, "0000", 4) || !g_ascii_isxdigit(at[2]) ||
+                 !g_ascii_isxdigit(at[3]) || !g_ascii_isxdigit(at[4]) || !g_ascii_isxdigit(at[5])))
+                return refuse_at(text, at, "\\u needs four hex digits other than 0000", fault);
+            at++;
+        } else if (!in_string) {
+            depth += (*at == '{' || *at == '[') - (*at == '}' || *at == ']');
+            if (depth > JSON_MAX_DEPTH)
+                return refuse_at(text, at, "it nests past the depth limit of 32", fault);
+        }
+    }
+    return true;
+}
+
+static bool check_tree(const cJSON *node, const char *name, Fault *fault) {
+    if (cJSON_IsNumber(node) && !isfinite(node->valuedouble))
+        return fault_invalid(fault, name, "a number in the JSON is out of range");
+    g_autoptr(GHashTable) seen =
+        cJSON_IsObject(node) ? g_hash_table_new(g_str_hash, g_str_equal) : NULL;
+    for (const cJSON *child = node->child; child; child = child->next) {
+        if (seen && !g_hash_table_add(seen, child->string))
+            return fault_invalid(fault, child->string, "'%.60s' is given twice; give it once",
+                                 child->string);
+        if (!check_tree(child, seen ? child->string : name, fault))
+            return false;
+    }
+    return true;
+}
+
+cJSON *json_parse(const char *text, Fault *fault) {
+    if (!check_text(text, fault))
+        return NULL;
+    const char *end = text;
+    g_autoptr(cJSON) json = cJSON_ParseWithOpts(text, &end, true);
+    if (!json) {
+        g_autofree char *cause =
+            *end ? g_strdup_printf("unexpected '%.20s' (names and text need double quotes)", end)
+                 : g_strdup("it ends too early");
+        refuse_at(text, end, cause, fault);
+        return NULL;
+    }
+    return check_tree(json, NULL, fault) ? g_steal_pointer(&json) : NULL;
+}
+
+cJSON *json_get(const cJSON *object, const char *name) {
+    return cJSON_GetObjectItemCaseSensitive(object, name);
+}
+
+const char *json_get_text(const cJSON *object, const char *name) {
+    return cJSON_GetStringValue(json_get(object, name));
+}
+
+void json_add_text(cJSON *object, const char *name, const char *text) {
+    cJSON_AddItemToObject(object, name, text ? cJSON_CreateString(text) : cJSON_CreateNull());
+}
+
+void json_add_instant(cJSON *object, const char *name, GTimeZone *zone, int64_t unix_ns) {
+    if (unix_ns == NEVER)
+        cJSON_AddNullToObject(object, name);
+    else
+        cJSON_AddStringToObject(object, name, zone_format(zone, unix_ns).text);
+}
+
+cJSON *json_append_object(cJSON *array) {
+    cJSON *object = cJSON_CreateObject();
+    cJSON_AddItemToArray(array, object);
+    return object;
+}

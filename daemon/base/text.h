@@ -1,0 +1,27 @@
+// Text as people save and type it.
+#pragma once
+
+#include "base/fault.h"
+
+// UTF-8 from a file's bytes: UTF-8, UTF-16 or UTF-32 by its byte-order mark, UTF-16 without one,
+// or else Windows-1252. The mark is dropped and every line end becomes "\n". Binary data is
+// refused. The caller frees the result.
+char *text_decode(const void *bytes, size_t size, Fault *fault);
+
+// A copy with each Unicode space (non-breaking, thin, zero-width) as " " and each dash as "-", as
+// they come from web pages and word processors. Character positions are kept.
+char *text_plain(const char *text);
+
+// A decimal number and nothing else: no hex, infinity or NaN. Blanks around it are allowed.
+bool text_to_number(const char *text, double *number);
+
+// Whether `word` is one of the space-separated `words`.
+bool text_has_word(const char *words, const char *word);
+
+// For a name that is not among `names` (NULL-terminated): "; did you mean 'x'?" if one is near,
+// else "; use one of: a, b, c" if they are few, else "". The caller frees it.
+char *text_suggest(const char *name, const char *const *names);
+
+// Checks a name that a user gives to a stored thing and that then appears in URLs: 1 to 64 ASCII
+// letters, digits, '-', '_' or '.', the first a letter or digit. `what` is "alarm", "sound"...
+bool text_check_name(const char *what, const char *name, Fault *fault);

@@ -1,0 +1,58 @@
+#include "base/zone.h"
+
+#include "base/civil.h"
+#include "base/units.h"
+
+#include <stdlib.h>
+
+static int interval_at(GTimeZone *zone, int64_t unix_s) {
+    return g_time_zone_find_interval(zone, G_TIME_TYPE_UNIVERSAL, unix_s);
+}
+
+int zone_offset_s(GTimeZone *zone, int64_t unix_s) {
+    return g_time_zone_get_offset(zone, interval_at(zone, unix_s));
+}
+
+int64_t zone_local_s(GTimeZone *zone, int64_t unix_s) {
+    return unix_s + zone_offset_s(zone, unix_s);
+}
+
+// GLib numbers a zone's intervals but does not say where they end, so bisect.
+static int64_t interval_end_s(GTimeZone *zone, int64_t unix_s) {
+    int interval = interval_at(zone, unix_s);
+    int64_t inside_s = unix_s;
+    int64_t beyond_s = unix_s + 400 * S_PER_DAY;
+    if (interval_at(zone, beyond_s) == interval)
+        beyond_s = unix_s + 36525 * S_PER_DAY;
+    if (interval_at(zone, beyond_s) == interval)
+        return NEVER;
+    while (beyond_s - inside_s > 1) {
+        int64_t middle_s = inside_s + (beyond_s - inside_s) / 2;
+        *(interval_at(zone, middle_s) == interval ? &inside_s : &beyond_s) = middle_s;
+    }
+    return beyond_s;
+}
+
+int64_t zone_next_change_s(GTimeZone *zone, int64_t unix_s) {
+    int offset_s = zone_offset_s(zone, unix_s);
+    do
+        unix_s = interval_end_s(zone, unix_s);
+    while (unix_s != NEVER && zone_offset_s(zone, unix_s) == offset_s);
+    return unix_s;
+}
+
+InstantText zone_format(GTimeZone *zone, int64_t unix_ns) {
+    int64_t unix_s = floor_div(unix_ns, NS_PER_S);
+    int ms = (int)(floor_mod(unix_ns, NS_PER_S) / NS_PER_MS);
+    int offset_minutes = zone_offset_s(zone, unix_s) / 60;
+    Civil local = civil_from_seconds(unix_s + offset_minutes * INT64_C(60));
+
+    char fraction[8] = "";
+    if (ms)
+        g_snprintf(fraction, sizeof fraction, ".%03d", ms);
+    InstantText result;
+    g_snprintf(result.text, sizeof result.text, "%04d-%02d-%02dT%02d:%02d:%02d%s%c%02d:%02d",
+               local.year, local.month, local.day, local.hour, local.minute, local.second, fraction,
+               offset_minutes < 0 ? '-' : '+', abs(offset_minutes) / 60, abs(offset_minutes) % 60);
+    return result;
+}

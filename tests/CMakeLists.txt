@@ -1,0 +1,19 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+
+# Each folder under unit/ tests the daemon folder of that name. Every test_*.c in it is a program,
+# and its other C files are helpers that those programs share.
+file(GLOB unit_tests CONFIGURE_DEPENDS unit/*/test_*.c)
+foreach(source ${unit_tests})
+  cmake_path(GET source PARENT_PATH dir)
+  cmake_path(GET dir FILENAME folder)
+  cmake_path(GET source STEM stem)
+  file(GLOB helpers CONFIGURE_DEPENDS ${dir}/*.c)
+  list(FILTER helpers EXCLUDE REGEX "/test_[^/]*$")
+  set(name ${folder}_${stem})
+  add_executable(${name} ${source} ${helpers})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_include_directories(${name} PRIVATE unit)
+  target_compile_definitions(${name} PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${name} PRIVATE ${folder} PkgConfig::CMOCKA)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
