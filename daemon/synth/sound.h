@@ -1,0 +1,45 @@
+// What to play and how: the renderer's whole input.
+#pragma once
+
+#include "score/score.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define SOUND_MAX_NS (3600 * INT64_C(1000000000))
+
+typedef enum { VOICE_SPEAKER, VOICE_SQUARE, VOICE_BELL } Voice;
+extern const char *const VOICE_NAMES[]; // NULL-terminated
+
+// Stored PCM, read as it is needed. Its owner embeds this struct; any thread may use it.
+typedef struct Recording Recording;
+struct Recording {
+    gatomicrefcount references;
+    int64_t frames;
+    // Fills all `count` frames from `offset`, or returns false.
+    bool (*read)(Recording *recording, int64_t offset, int16_t *frames, size_t count);
+    void (*destroy)(Recording *recording);
+};
+
+typedef struct {
+    Score *score; // exactly one of these two; a Sound holds a reference to it
+    Recording *recording;
+    int repeat;
+    int64_t ring_for_ns; // if positive: repeat without end, and stop after this long
+    int volume;          // 0-100, on a perceptual scale
+    Voice voice;
+    int64_t fade_ns;
+} Sound;
+
+// Once, at full volume, in the speaker voice.
+#define SOUND_DEFAULTS ((Sound){.repeat = 1, .volume = 100})
+#define SOUND_STYLE_FIELDS "repeat volume voice fade "
+
+// Reads those of SOUND_STYLE_FIELDS that are present. If the sound already has its score or
+// recording, also refuses a length past SOUND_MAX_NS.
+bool sound_read_style(const cJSON *fields, Sound *sound, Fault *fault);
+// With all repeats; a bell's last decay is not counted.
+int64_t sound_duration_ns(const Sound *sound);
+Sound sound_copy(const Sound *sound);
+void sound_clear(Sound *sound);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Sound, sound_clear)
