@@ -5,6 +5,8 @@
 
 #include <stdlib.h>
 
+enum { WIDEST_OFFSET_S = 16 * 3600 };
+
 static int interval_at(GTimeZone *zone, int64_t unix_s) {
     return g_time_zone_find_interval(zone, G_TIME_TYPE_UNIVERSAL, unix_s);
 }
@@ -18,19 +20,36 @@ int64_t zone_local_s(GTimeZone *zone, int64_t unix_s) {
 }
 
 // GLib numbers a zone's intervals but does not say where they end, so bisect.
+static int64_t bisect_s(int (*measure)(GTimeZone *, int64_t), GTimeZone *zone, int64_t inside_s,
+                        int64_t beyond_s) {
+    int inside = measure(zone, inside_s);
+    while (beyond_s - inside_s > 1) {
+        int64_t middle_s = inside_s + (beyond_s - inside_s) / 2;
+        *(measure(zone, middle_s) == inside ? &inside_s : &beyond_s) = middle_s;
+    }
+    return beyond_s;
+}
+
+int64_t zone_change_between_s(GTimeZone *zone, int64_t before_s, int64_t after_s) {
+    return bisect_s(zone_offset_s, zone, before_s, after_s);
+}
+
+int64_t zone_instant_s(GTimeZone *zone, int64_t local_s) {
+    int old_offset_s = zone_offset_s(zone, local_s - WIDEST_OFFSET_S);
+    int new_offset_s = zone_offset_s(zone, local_s - old_offset_s);
+    if (new_offset_s == old_offset_s || zone_offset_s(zone, local_s - new_offset_s) == new_offset_s)
+        return local_s - new_offset_s;
+    return zone_change_between_s(zone, local_s - new_offset_s, local_s - old_offset_s);
+}
+
 static int64_t interval_end_s(GTimeZone *zone, int64_t unix_s) {
     int interval = interval_at(zone, unix_s);
-    int64_t inside_s = unix_s;
     int64_t beyond_s = unix_s + 400 * S_PER_DAY;
     if (interval_at(zone, beyond_s) == interval)
         beyond_s = unix_s + 36525 * S_PER_DAY;
     if (interval_at(zone, beyond_s) == interval)
         return NEVER;
-    while (beyond_s - inside_s > 1) {
-        int64_t middle_s = inside_s + (beyond_s - inside_s) / 2;
-        *(interval_at(zone, middle_s) == interval ? &inside_s : &beyond_s) = middle_s;
-    }
-    return beyond_s;
+    return bisect_s(interval_at, zone, unix_s, beyond_s);
 }
 
 int64_t zone_next_change_s(GTimeZone *zone, int64_t unix_s) {

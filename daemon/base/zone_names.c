@@ -1,0 +1,84 @@
+// Finding a zone by name. GLib would read "UTC+2" as a POSIX rule (two hours west) and "../x" as a
+// path, so it is only ever given the full path of a checked name.
+#include "base/text.h"
+#include "base/zone.h"
+
+#include <string.h>
+
+enum { NAME_MAX_SIZE = 64 };
+
+static const char *database_folder(void) {
+    const char *folder = g_getenv("TZDIR");
+    return folder && g_path_is_absolute(folder) ? folder : "/usr/share/zoneinfo";
+}
+
+// What else lies in the database (right/, posix/, localtime, tables) begins in lower case.
+static GTimeZone *open_exactly(const char *name) {
+    if (g_str_equal(name, "UTC"))
+        return g_time_zone_new_identifier(name);
+    size_t size = strspn(name, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "/_+-");
+    if (!g_ascii_isupper(name[0]) || name[size] || strstr(name, "//"))
+        return NULL;
+    g_autofree char *path = g_strconcat(database_folder(), "/", name, NULL);
+    return g_time_zone_new_identifier(path);
+}
+
+// The names on the "Z name ..." and "L target name" lines of the database's source.
+static GStrv list_names(void) {
+    g_autoptr(GStrvBuilder) names = g_strv_builder_new();
+    g_autofree char *path = g_build_filename(database_folder(), "tzdata.zi", NULL);
+    g_autofree char *source = NULL;
+    g_file_get_contents(path, &source, NULL, NULL);
+    for (char *rest = source, *line; (line = strsep(&rest, "\n"));) {
+        int column = line[0] == 'Z' ? 2 : line[0] == 'L' ? 3 : 0;
+        const char *name = NULL;
+        while (column--)
+            name = strsep(&line, " ");
+        if (name)
+            g_strv_builder_add(names, name);
+    }
+    return g_strv_builder_end(names);
+}
+
+static const char *last_part(const char *name) {
+    const char *slash = strrchr(name, '/');
+    return slash ? slash + 1 : name;
+}
+
+static char *suggest(const char *name, GStrv names) {
+    if (!*names)
+        return g_strdup("; is the tzdata package installed?");
+    for (GStrv each = names; *each; each++)
+        if (!g_ascii_strcasecmp(last_part(*each), last_part(name)))
+            return g_strdup_printf("; did you mean '%s'?", *each);
+    // Abbreviations and offsets are a letter away from zones that lie hours away.
+    return strchr(name, '/') ? text_suggest(name, (const char *const *)names) : g_strdup("");
+}
+
+static GTimeZone *open_loosely(const char *name, Fault *fault) {
+    g_auto(GStrv) names = list_names();
+    GTimeZone *zone = g_ascii_strcasecmp(name, "UTC") ? NULL : open_exactly("UTC");
+    for (GStrv each = names; *each && !zone; each++)
+        if (!g_ascii_strcasecmp(*each, name))
+            zone = open_exactly(*each);
+    if (!zone) {
+        g_autofree char *hint = suggest(name, names);
+        fault_invalid(fault, NULL, "unknown time zone '%s'%s", name,
+                      *hint ? hint : "; use an IANA name such as Europe/Berlin or UTC");
+    }
+    return zone;
+}
+
+GTimeZone *zone_open(const char *name, Fault *fault) {
+    g_autofree char *spelt = g_strstrip(g_strndup(name, NAME_MAX_SIZE));
+    // A space is a form's "+" in Etc/GMT+5, and a person's "_" in America/New_York.
+    for (char *space = spelt; (space = strchr(space, ' '));)
+        *space = g_ascii_isdigit(space[1]) ? '+' : '_';
+    GTimeZone *zone = open_exactly(spelt);
+    return zone ? zone : open_loosely(spelt, fault);
+}
+
+const char *zone_name(GTimeZone *zone) {
+    const char *identifier = g_time_zone_get_identifier(zone);
+    return identifier[0] == '/' ? identifier + strlen(database_folder()) + 1 : identifier;
+}

@@ -1,0 +1,28 @@
+// A set of wall-clock readings, as one bit for each value of each field. Weekly times, cron lines
+// and the RTC's alarm bytes all come to this.
+#pragma once
+
+#include "base/fault.h"
+
+#include <stdint.h>
+
+enum { EVERY_WEEKDAY = 0x7f };
+
+typedef struct {
+    uint64_t seconds, minutes;
+    uint32_t hours;
+    uint32_t month_days; // bit 0 is the 1st
+    uint16_t months;     // bit 0 is January
+    uint8_t weekdays;    // bit 0 is Sunday
+    bool either_day;     // a day needs its number or its weekday to match, not both
+    bool any_hour;       // the hour is a wildcard, so it follows the wall clock through DST
+} Pattern;
+
+Pattern pattern_daily(int second_of_day);
+// HHMMSS, where a byte of C0 to FF matches anything. `canonical` gets the six digits.
+bool pattern_parse_bcd(const char *text, Pattern *pattern, char **canonical, Fault *fault);
+
+// The first matching second of a day from `second_of_day` on, or -1.
+int pattern_first_second(const Pattern *pattern, int second_of_day);
+// The matching days of a month of `length` days that begins on `first_weekday`; bit 0 is the 1st.
+uint32_t pattern_days(const Pattern *pattern, int month, int first_weekday, int length);
