@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #define SOUND_MAX_NS (3600 * INT64_C(1000000000))
+#define SOUND_MAX_RING_NS (100 * NS_PER_DAY) // as much as picoseconds can count
 
 typedef enum { VOICE_SPEAKER, VOICE_SQUARE, VOICE_BELL } Voice;
 extern const char *const VOICE_NAMES[]; // NULL-terminated
@@ -38,8 +39,15 @@ typedef struct {
 // Reads those of SOUND_STYLE_FIELDS that are present. If the sound already has its score or
 // recording, also refuses a length past SOUND_MAX_NS.
 bool sound_read_style(const cJSON *fields, Sound *sound, Fault *fault);
-// With all repeats; a bell's last decay is not counted.
+// With all repeats, cut at SOUND_MAX_NS; or else `ring_for_ns`. A bell's last decay is not counted.
+int64_t sound_duration_ps(const Sound *sound);
 int64_t sound_duration_ns(const Sound *sound);
 Sound sound_copy(const Sound *sound);
 void sound_clear(Sound *sound);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Sound, sound_clear)
+
+enum { SOUND_MAX_LISTED_NOTES = 60000 };
+
+// {"duration_ms", "notes": [{"start_ms", "ms", "hz", "divisor"}]}, with all repeats. The list is
+// raw JSON, fit only for printing. A recording has no notes. The caller frees the result.
+cJSON *sound_notes_json(const Sound *sound, Fault *fault);

@@ -1,0 +1,60 @@
+#include "synth/sound.h"
+
+#include "base/fields.h"
+
+enum { MAX_REPEAT = 3600000 };
+
+const char *const VOICE_NAMES[] = {"speaker", "square", "bell", NULL};
+
+// With all repeats, whatever `ring_for_ns` says; NEVER if that overflows.
+static int64_t repeated_ps(const Sound *sound) {
+    if (sound->score)
+        return score_duration_ps(sound->score, sound->repeat);
+    int64_t frames = sound->recording->frames * sound->repeat;
+    return frames / FRAMES_PER_S >= NEVER / PS_PER_S - 1
+               ? NEVER
+               : rescale_nearest(frames, FRAMES_PER_S, PS_PER_S);
+}
+
+bool sound_read_style(const cJSON *fields, Sound *sound, Fault *fault) {
+    Sound styled = *sound;
+    int voice = (int)styled.voice;
+    if (!fields_integer(fields, "repeat", 1, MAX_REPEAT, &styled.repeat, fault) ||
+        !fields_integer(fields, "volume", 0, 100, &styled.volume, fault) ||
+        !fields_choice(fields, "voice", VOICE_NAMES, &voice, fault) ||
+        !fields_duration(fields, "fade", 0, SOUND_MAX_NS, &styled.fade_ns, fault))
+        return false;
+    if ((styled.score || styled.recording) && repeated_ps(&styled) > SCORE_MAX_PS)
+        return fault_invalid(fault, "repeat",
+                             "played %d times, this lasts longer than the limit of 1 hour for a "
+                             "playback",
+                             styled.repeat);
+    styled.voice = (Voice)voice;
+    *sound = styled;
+    return true;
+}
+
+int64_t sound_duration_ps(const Sound *sound) {
+    int64_t duration_ps = repeated_ps(sound);
+    if (sound->ring_for_ns > 0 && duration_ps > 0)
+        return MIN(sound->ring_for_ns, SOUND_MAX_RING_NS) * PS_PER_NS;
+    return MIN(duration_ps, SCORE_MAX_PS);
+}
+
+int64_t sound_duration_ns(const Sound *sound) {
+    return rescale_nearest(sound_duration_ps(sound), PS_PER_NS, 1);
+}
+
+Sound sound_copy(const Sound *sound) {
+    score_ref(sound->score);
+    if (sound->recording)
+        g_atomic_ref_count_inc(&sound->recording->references);
+    return *sound;
+}
+
+void sound_clear(Sound *sound) {
+    g_clear_pointer(&sound->score, score_unref);
+    Recording *recording = g_steal_pointer(&sound->recording);
+    if (recording && g_atomic_ref_count_dec(&recording->references))
+        recording->destroy(recording);
+}
