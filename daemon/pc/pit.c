@@ -310,9 +310,3 @@ void pit_write(Pit *pit, int port, uint8_t byte) {
     for (int index = 0; index < PIT_COUNTERS; index++)
         pit_counter_command(&pit->counters[index], index, byte);
 }
-
-uint8_t pit_read(Pit *pit, int port) {
-    if (port == PORT_PIT_CONTROL)
-        return 0xff;
-    return pit_counter_read(&pit->counters[port - PORT_PIT_COUNTER0]);
-}

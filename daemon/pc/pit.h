@@ -76,6 +76,5 @@ typedef struct {
     PitCounter counters[PIT_COUNTERS];
 } Pit;
 
-// `port` is 40h-43h. Port 43h cannot be read, and gives FFh.
+// `port` is 40h-43h.
 void pit_write(Pit *pit, int port, uint8_t byte);
-uint8_t pit_read(Pit *pit, int port);
