@@ -7,12 +7,26 @@
 
 enum { WIDEST_OFFSET_S = 16 * 3600 };
 
+// In the rule that carries a zone past its listed changes, GLib 2.74 takes a "daylight" offset of
+// zero as not given. Ireland's is: there the winter, GMT, is the departure from standard time.
+// Such a winter comes out two hours east, and so also ends two hours early.
+static bool is_misread(GTimeZone *zone, int interval) {
+    return g_time_zone_is_dst(zone, interval) &&
+           g_str_equal(g_time_zone_get_abbreviation(zone, interval), "GMT") &&
+           g_time_zone_get_offset(zone, interval) != 0;
+}
+
 static int interval_at(GTimeZone *zone, int64_t unix_s) {
-    return g_time_zone_find_interval(zone, G_TIME_TYPE_UNIVERSAL, unix_s);
+    int interval = g_time_zone_find_interval(zone, G_TIME_TYPE_UNIVERSAL, unix_s);
+    if (interval == 0 || !is_misread(zone, interval - 1))
+        return interval;
+    int early_s = g_time_zone_get_offset(zone, interval - 1);
+    return g_time_zone_find_interval(zone, G_TIME_TYPE_UNIVERSAL, unix_s - early_s);
 }
 
 int zone_offset_s(GTimeZone *zone, int64_t unix_s) {
-    return g_time_zone_get_offset(zone, interval_at(zone, unix_s));
+    int interval = interval_at(zone, unix_s);
+    return is_misread(zone, interval) ? 0 : g_time_zone_get_offset(zone, interval);
 }
 
 int64_t zone_local_s(GTimeZone *zone, int64_t unix_s) {
