@@ -9,15 +9,16 @@ typedef struct Calendar Calendar;
 // Reads either form from UTF-8 text with "\n" line ends. A fault has its `line`. `notes`, unless
 // NULL, gets a sentence for each thing that was passed over or not honoured; the caller frees it.
 Calendar *calendar_parse(const char *text, GStrv *notes, Fault *fault);
-// The same from the field `dates`: text, or an array of lines. It must be there, but may be empty.
+// The same from the field `dates`: text, or an array of lines. The array may be empty, but
+// not the text: that is what a failed download leaves, and it must not wipe a calendar.
 Calendar *calendar_read(const cJSON *fields, GStrv *notes, Fault *fault);
 void calendar_free(Calendar *calendar);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Calendar, calendar_free)
 
 // The canonical list, in order of date, which calendar_parse reads back the same with no notes:
 //
-//   2027-12-24..2028-01-02 Winter break
-//   2027-12-25 [yearly] Christmas Day
+//   2027-12-24..2028-01-02 # Winter break
+//   2027-12-25 [yearly] # Christmas Day
 //
 // It belongs to the calendar.
 const char *calendar_text(const Calendar *calendar);

@@ -258,7 +258,9 @@ bool when_parse(const char *text, GTimeZone *zone, int64_t now_unix_ns, When *wh
     if (!settle_night(&parts, tidied, fault) ||
         !find_day(&parts, now_unix_ns + read.offset_s * NS_PER_S, &day, fault))
         return false;
-    if (day < FIRST_DAY - 1 || day > LAST_DAY + (parts.time.ns == 0))
+    // A clock that starts at zero shows the last day of 1969 in the west.
+    bool past_last_second = parts.time.ns > NS_PER_DAY - NS_PER_S;
+    if (read.has_day && (day < FIRST_DAY - 1 || day + past_last_second > LAST_DAY))
         return fault_invalid(fault, NULL, "'%.60s' is outside the years %d to %d", tidied,
                              FIRST_YEAR, LAST_YEAR);
     read.local_ns = day * NS_PER_DAY + parts.time.ns;

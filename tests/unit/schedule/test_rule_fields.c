@@ -1,0 +1,163 @@
+#include "rule_checks.h"
+#include "unit.h"
+
+// Checks what the rule writes, and that this reads back the same in any year.
+static void assert_writes(const Rule *rule, const char *json) {
+    g_autoptr(cJSON) written = cJSON_CreateObject();
+    rule_write(rule, written);
+    g_autofree char *text = cJSON_PrintUnformatted(written);
+    assert_string_equal(g_strdelimit(text, "\"", '\''), json);
+
+    static const char *const TIMES[] = {"1970-01-02", "2098-01-01"};
+    for (size_t i = 0; i < G_N_ELEMENTS(TIMES); i++) {
+        Fault fault;
+        g_auto(Rule) read = {0};
+        if (!rule_read(written, test_context()->host_zone, test_instant(TIMES[i]), &read, &fault))
+            fail_msg("%s: %s", json, fault.detail);
+        g_auto(Rule) copy = rule_copy(&read);
+        assert_true(rule_equal(rule, &copy));
+        assert_int_equal(rule_next_ns(&copy, test_context(), 0),
+                         rule_next_ns(rule, test_context(), 0));
+    }
+}
+
+TEST(what_is_written_reads_back_the_same_at_any_time) {
+    static const char *const CASES[][2] = {
+        {"{'at':'7:30am','label':'x','cron':null,'days':''}", "{'at':'2027-03-02T07:30:00'}"},
+        {"{'at':'2027-03-28 02:30'}", "{'at':'2027-03-28T02:30:00'}"},
+        {"{'at':'2027-03-01T23:59:59.2-03:30'}", "{'at':'2027-03-02T00:00:00-03:30'}"},
+        {"{'at':'2020-01-01T00:00Z'}", "{'at':'2020-01-01T00:00:00+00:00'}"},
+        {"{'at':'2199-12-31 23:59:59'}", "{'at':'2199-12-31T23:59:59'}"},
+        {"{'at':'5am','tz':'america/new york'}",
+         "{'at':'2027-03-01T05:00:00','tz':'America/New_York'}"},
+        {"{'at':730,'days':['Sat','sunday']}", "{'at':'07:30','days':'sat,sun'}"},
+        {"{'at':'15:03:30','days':'mon-sun','from':'tomorrow','until':'31.12.9999'}",
+         "{'at':'15:03:30','days':'daily','from':'2027-03-02','until':'9999-12-31'}"},
+        {"{'in':'90 seconds'}", "{'in':'1m30s'}"},
+        {"{'cron':' 0  7 * * MON-FRI ','except':'holidays, exams','only':['always']}",
+         "{'cron':'0 7 * * mon-fri','except':['holidays','exams'],'only':['always']}"},
+        {"{'bcd':'ff:00:00','days':'weekdays'}", "{'bcd':'FF0000','days':'mon-fri'}"},
+        {"{'bcd':73000,'tz':'utc'}", "{'bcd':'073000','tz':'UTC'}"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        g_auto(Rule) rule = test_rule(CASES[i][0]);
+        assert_writes(&rule, CASES[i][1]);
+    }
+}
+
+TEST(a_patch_changes_what_it_names) {
+    static const char WEEKLY[] = "{'at':'7am','days':'mon-fri','except':'holidays'}";
+    static const char *const CASES[][3] = {
+        {WEEKLY, "{'at':'8am'}", "{'at':'08:00','days':'mon-fri','except':['holidays']}"},
+        {WEEKLY, "{'days':'sat','except':null}", "{'at':'07:00','days':'sat'}"},
+        {WEEKLY, "{'days':''}", "{'at':'2027-03-02T07:00:00'}"},
+        {WEEKLY, "{'at':'friday 9am'}", "{'at':'2027-03-05T09:00:00'}"},
+        {WEEKLY, "{'cron':'@hourly'}", "{'cron':'@hourly','except':['holidays']}"},
+        {WEEKLY, "{'in':'4m','at':null}", "{'in':'4m'}"},
+        {"{'at':'7am'}", "{'days':'weekends'}", "{'at':'07:00','days':'sat,sun'}"},
+        {"{'at':'2027-07-01T05:00Z'}", "{'days':'mon'}", "{'at':'07:00','days':'mon'}"},
+        {"{'at':'7am'}", "{'at':'11pm'}", "{'at':'2027-03-01T23:00:00'}"},
+        {"{'at':'7am'}", "{'tz':'Asia/Tokyo'}", "{'at':'2027-03-02T07:00:00','tz':'Asia/Tokyo'}"},
+        {"{'bcd':'070000','tz':'UTC'}", "{'tz':null}", "{'bcd':'070000'}"},
+        {"{'at':'2020-01-01 7am'}", "{'label':'old'}", "{'at':'2020-01-01T07:00:00'}"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        g_auto(Rule) old = test_rule(CASES[i][0]);
+        g_auto(Rule) rule = {0};
+        g_autoptr(cJSON) changes = test_fields(CASES[i][1]);
+        Fault fault;
+        if (!rule_patch(&old, changes, test_context()->host_zone, test_instant(MONDAY_MORNING),
+                        &rule, &fault))
+            fail_msg("%s: %s", CASES[i][1], fault.detail);
+        assert_writes(&rule, CASES[i][2]);
+        assert_int_equal(rule_equal(&old, &rule), i == G_N_ELEMENTS(CASES) - 1);
+    }
+}
+
+TEST(a_patch_cannot_leave_a_conflict_or_no_time) {
+    static const char *const CASES[] = {"{'days':'mon'}", "{'cron':null}",
+                                        "{'at':'7am','in':'4m'}"};
+    g_auto(Rule) old = test_rule("{'cron':'@daily'}");
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        g_autoptr(cJSON) changes = test_fields(CASES[i]);
+        Rule rule;
+        Fault fault;
+        assert_false(rule_patch(&old, changes, test_context()->host_zone, 0, &rule, &fault));
+    }
+}
+
+TEST(refusals_name_the_field_and_the_cause) {
+    static const char *const CASES[][3] = {
+        {"{}", "", "one of 'at', 'in'"},
+        {"{'at':'7am','cron':'@daily'}", "cron", "'at' and 'cron' conflict"},
+        {"{'in':'4m','days':'mon'}", "days", "conflicts with 'in'"},
+        {"{'cron':'@daily','days':'mon'}", "days", "fifth field"},
+        {"{'at':'tomorrow 7am','days':'mon'}", "days", "names its day"},
+        {"{'at':'7am','except':'holidays'}", "except", "days=daily"},
+        {"{'at':'7am UTC','days':'mon'}", "at", "'tz'"},
+        {"{'at':'2027-12-25'}", "at", "needs a time"},
+        {"{'at':'03/04/2027'}", "at", "could be"},
+        {"{'at':['7am']}", "at", "must be text"},
+        {"{'at':'today 9am'}", "at", "in the past"},
+        {"{'at':'2199-12-31 23:59:59.5'}", "at", "2199"},
+        {"{'at':'7am','tz':'Europe/Berln'}", "tz", "did you mean 'Europe/Berlin'"},
+        {"{'at':'7am','days':'mon,fry'}", "days", "'fry'"},
+        {"{'in':'5'}", "in", "needs a unit"},
+        {"{'in':'0'}", "in", "from 1ms"},
+        {"{'cron':'0 0 30 2 *'}", "cron", "never occurs"},
+        {"{'cron':'0 0 7 * * *'}", "cron", "has 6"},
+        {"{'cron':'60 * * * *'}", "cron", "minute"},
+        {"{'cron':'*/0 * * * *'}", "cron", "steps"},
+        {"{'cron':'*/90 * * * *'}", "cron", "1 to 60"},
+        {"{'cron':'0 0 L * *'}", "cron", "day of month"},
+        {"{'cron':'0 0 * * 1,'}", "cron", "day of week"},
+        {"{'cron':'@reboot'}", "cron", "@hourly"},
+        {"{'bcd':'0730'}", "bcd", "six hex digits"},
+        {"{'bcd':'240000'}", "bcd", "hour"},
+        {"{'bcd':'071A00'}", "bcd", "minute"},
+        {"{'bcd':'0700BF'}", "bcd", "second"},
+        {"{'cron':'@daily','from':'2027-05-02','until':'2027-05-01'}", "until", "before"},
+        {"{'cron':'@weekly','from':'2027-03-02','until':'2027-03-06'}", "until", "never occurs"},
+        {"{'cron':'@daily','until':'2027-02-01'}", "until", "in the past"},
+        {"{'cron':'@daily','from':'2027-05-02 7am'}", "from", "not a date"},
+        {"{'cron':'@daily','except':'holiday'}", "except", "did you mean 'holidays'"},
+        {"{'cron':'@daily','except':'../x'}", "except", "not a valid calendar name"},
+        {"{'cron':'@daily','only':'a,b,c,d,e,f,g,h,i'}", "only", "1 to 8"},
+        {"{'cron':'@daily','except':'exams','only':'exams'}", "only", "both name"},
+        {"{'cron':'@daily','except':'always'}", "except", "never occurs"},
+        {"{'cron':'@weekly','only':'exams'}", "only", "never occurs"},
+    };
+    const RuleContext *context = test_context();
+    int64_t now_ns = test_instant(MONDAY_MORNING);
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        g_autoptr(cJSON) fields = test_fields(CASES[i][0]);
+        g_auto(Rule) rule = {0};
+        Fault fault;
+        if (rule_read(fields, context->host_zone, now_ns, &rule, &fault) &&
+            rule_check_calendars(&rule, context, &fault) &&
+            rule_check_ahead(&rule, context, now_ns, &fault))
+            fail_msg("%s was accepted", CASES[i][0]);
+        assert_contains(fault.detail, CASES[i][2]);
+        assert_string_equal(fault.field, CASES[i][1]);
+    }
+}
+
+TEST(a_sound_rule_passes_the_checks) {
+    g_auto(Rule) rule = test_rule("{'at':'7am','days':'daily','except':'exams'}");
+    Fault fault;
+    assert_true(rule_check_calendars(&rule, test_context(), &fault));
+    assert_true(rule_check_ahead(&rule, test_context(), test_instant(MONDAY_MORNING), &fault));
+    assert_true(rule_uses_calendar(&rule, "exams"));
+    assert_false(rule_uses_calendar(&rule, "holidays"));
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(what_is_written_reads_back_the_same_at_any_time),
+        cmocka_unit_test(a_patch_changes_what_it_names),
+        cmocka_unit_test(a_patch_cannot_leave_a_conflict_or_no_time),
+        cmocka_unit_test(refusals_name_the_field_and_the_cause),
+        cmocka_unit_test(a_sound_rule_passes_the_checks),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
