@@ -1,0 +1,201 @@
+// An ALSA PCM device. One that refuses 48 kHz mono S16 is opened again through alsa-lib's "plug".
+//
+// The buffer is short and kept full, which is what makes a stop quick: rewinding does nothing on
+// some plugins. Draining blocks on some, so the caller writes silence until its sound has been
+// heard. Each underrun doubles the buffer, up to a limit, until the device is next closed.
+#include "output/output.h"
+
+#include "base/units.h"
+#include "host/clock.h"
+
+#include <alsa/asoundlib.h>
+
+enum { PERIODS = 4, GROWN_BUFFER_MAX_FRAMES = 7680 };
+
+typedef struct {
+    Output output;
+    char *device;
+    snd_pcm_t *pcm;
+    int64_t asked_frames;  // the buffer that we asked for
+    int64_t buffer_frames; // the one that we got
+    int64_t fill_frames;   // how much of it we use
+    bool underran;
+} AlsaOutput;
+
+// alsa-lib would print several lines at every retry; its return codes reach the status instead.
+static void stay_quiet(const char *file G_GNUC_UNUSED, int line G_GNUC_UNUSED,
+                       const char *function G_GNUC_UNUSED, int error G_GNUC_UNUSED,
+                       const char *format G_GNUC_UNUSED, ...) {
+}
+
+static bool report(const AlsaOutput *alsa, const char *action, long error, Fault *fault) {
+    const char *hint = "";
+    if (error == -EBUSY)
+        hint = "; another program is using it";
+    else if (error == -EACCES || error == -EPERM)
+        hint = "; the daemon's user must be in the audio group";
+    else if (error == -ENOENT || error == -ENODEV)
+        hint = "; is it plugged in? chimed --list-outputs shows the devices";
+    return fault_set(fault, FAULT_UNAVAILABLE, "cannot %s the ALSA device '%s': %s%s", action,
+                     alsa->device, snd_strerror((int)error), hint);
+}
+
+static Output *alsa_create(const char *device, Fault *fault G_GNUC_UNUSED) {
+    snd_lib_error_set_handler(stay_quiet);
+    AlsaOutput *alsa = g_new0(AlsaOutput, 1);
+    alsa->device = g_strdup(device ? device : "default");
+    return &alsa->output;
+}
+
+static void alsa_destroy(Output *output) {
+    g_free(((AlsaOutput *)output)->device);
+    g_free(output);
+    snd_config_update_free_global();
+}
+
+static int configure(AlsaOutput *alsa) {
+    snd_pcm_t *pcm = alsa->pcm;
+    snd_pcm_hw_params_t *hardware;
+    snd_pcm_sw_params_t *software;
+    snd_pcm_hw_params_alloca(&hardware);
+    snd_pcm_sw_params_alloca(&software);
+    snd_pcm_uframes_t buffer = (snd_pcm_uframes_t)alsa->asked_frames;
+    snd_pcm_uframes_t period = buffer / PERIODS;
+
+    int error = snd_pcm_hw_params_any(pcm, hardware);
+    if (error >= 0)
+        error = snd_pcm_hw_params_set_access(pcm, hardware, SND_PCM_ACCESS_RW_INTERLEAVED);
+    if (error >= 0)
+        error = snd_pcm_hw_params_set_format(pcm, hardware, SND_PCM_FORMAT_S16);
+    if (error >= 0)
+        error = snd_pcm_hw_params_set_channels(pcm, hardware, 1);
+    if (error >= 0)
+        error = snd_pcm_hw_params_set_rate(pcm, hardware, FRAMES_PER_S, 0);
+    if (error >= 0)
+        error = snd_pcm_hw_params_set_period_size_near(pcm, hardware, &period, NULL);
+    // A device with long periods, such as dmix, needs three of them to be refilled in time.
+    buffer = MAX(buffer, 3 * period);
+    int64_t wanted_frames = (int64_t)buffer;
+    if (error >= 0)
+        error = snd_pcm_hw_params_set_buffer_size_near(pcm, hardware, &buffer);
+    if (error >= 0)
+        error = snd_pcm_hw_params(pcm, hardware);
+    if (error >= 0)
+        error = snd_pcm_sw_params_current(pcm, software);
+    if (error >= 0)
+        error = snd_pcm_sw_params_set_start_threshold(pcm, software, 1);
+    if (error >= 0)
+        error = snd_pcm_sw_params(pcm, software);
+    alsa->buffer_frames = (int64_t)buffer;
+    alsa->fill_frames = MIN(alsa->buffer_frames, wanted_frames);
+    return error;
+}
+
+static void alsa_close(Output *output) {
+    AlsaOutput *alsa = (AlsaOutput *)output;
+    if (alsa->pcm)
+        snd_pcm_close(g_steal_pointer(&alsa->pcm));
+}
+
+static int open_as(AlsaOutput *alsa, const char *name) {
+    int error = snd_pcm_open(&alsa->pcm, name, SND_PCM_STREAM_PLAYBACK, SND_PCM_NONBLOCK);
+    if (error < 0)
+        alsa->pcm = NULL;
+    else if ((error = configure(alsa)) < 0)
+        alsa_close(&alsa->output);
+    return error;
+}
+
+static bool alsa_open(Output *output, Fault *fault) {
+    AlsaOutput *alsa = (AlsaOutput *)output;
+    alsa->asked_frames = output->buffer_frames;
+    int error = open_as(alsa, alsa->device);
+    if (error == -EINVAL) {
+        g_autofree char *converted = g_strdup_printf("plug:'%s'", alsa->device);
+        error = open_as(alsa, converted);
+    }
+    if (error >= 0)
+        return true;
+    // alsa-lib loads a card's own definitions once; a card that comes later needs a fresh start.
+    snd_config_update_free_global();
+    return report(alsa, "open", error, fault);
+}
+
+static int recover(AlsaOutput *alsa, long error) {
+    if (error != -EPIPE && error != -ESTRPIPE)
+        return (int)error;
+    alsa->underran = true;
+    snd_pcm_drop(alsa->pcm);
+    if (alsa->asked_frames * 2 > GROWN_BUFFER_MAX_FRAMES)
+        return snd_pcm_prepare(alsa->pcm);
+    alsa->asked_frames *= 2;
+    return configure(alsa);
+}
+
+static bool alsa_level(Output *output, OutputLevel *level, Fault *fault) {
+    AlsaOutput *alsa = (AlsaOutput *)output;
+    snd_pcm_sframes_t free_frames = snd_pcm_avail(alsa->pcm);
+    if (free_frames < 0) {
+        int error = recover(alsa, free_frames);
+        free_frames = error < 0 ? error : snd_pcm_avail(alsa->pcm);
+    }
+    if (free_frames < 0)
+        return report(alsa, "play on", free_frames, fault);
+
+    int64_t queued_frames = MAX(alsa->buffer_frames - free_frames, 0);
+    snd_pcm_sframes_t delay_frames = 0;
+    if (snd_pcm_state(alsa->pcm) != SND_PCM_STATE_RUNNING ||
+        snd_pcm_delay(alsa->pcm, &delay_frames) < 0 || delay_frames < 0)
+        delay_frames = (snd_pcm_sframes_t)queued_frames;
+    *level = (OutputLevel){
+        .room_frames = MAX(alsa->fill_frames - queued_frames, 0),
+        .delay_frames = delay_frames,
+        .next_frame_ns = clock_monotonic_ns() + rescale_down(delay_frames, FRAMES_PER_S, NS_PER_S),
+        .refill_ns = rescale_down(alsa->fill_frames / PERIODS, FRAMES_PER_S, NS_PER_S),
+        .underran = alsa->underran,
+    };
+    alsa->underran = false;
+    return true;
+}
+
+static bool alsa_write(Output *output, OutputBlock block, Fault *fault) {
+    AlsaOutput *alsa = (AlsaOutput *)output;
+    for (int setbacks = 0; block.count;) {
+        snd_pcm_sframes_t written = snd_pcm_writei(alsa->pcm, block.frames, block.count);
+        if (written > 0) {
+            block.frames += written;
+            block.count -= (size_t)written;
+            continue;
+        }
+        // A converting plugin may have a little less room than it said.
+        bool full = written == 0 || written == -EAGAIN || written == -EINTR;
+        int error = full ? 0 : recover(alsa, written);
+        if (error < 0 || ++setbacks > 50)
+            return report(alsa, "play on", error < 0 ? error : -EIO, fault);
+        if (full)
+            g_usleep(2000);
+    }
+    return true;
+}
+
+const OutputKind OUTPUT_ALSA = {"alsa",    false,      alsa_create, alsa_destroy,
+                                alsa_open, alsa_close, alsa_level,  alsa_write};
+
+void alsa_list(GPtrArray *lines) {
+    snd_lib_error_set_handler(stay_quiet);
+    void **hints;
+    if (snd_device_name_hint(-1, "pcm", &hints) < 0)
+        return;
+    for (void **hint = hints; *hint; hint++) {
+        g_autofree char *name = snd_device_name_get_hint(*hint, "NAME");
+        g_autofree char *direction = snd_device_name_get_hint(*hint, "IOID");
+        g_autofree char *description = snd_device_name_get_hint(*hint, "DESC");
+        if (!name || g_str_equal(name, "null") || !g_strcmp0(direction, "Input"))
+            continue;
+        g_auto(GStrv) parts = g_strsplit(description ? description : "", "\n", -1);
+        g_autofree char *joined = g_strjoinv("; ", parts);
+        g_ptr_array_add(lines, g_strdup_printf("alsa:%s\t%s", name, joined));
+    }
+    snd_device_name_free_hint(hints);
+    snd_config_update_free_global();
+}
