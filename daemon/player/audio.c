@@ -1,0 +1,232 @@
+#include "player/audio.h"
+
+#include "base/units.h"
+#include "host/clock.h"
+#include "player/feeder.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <pthread.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+enum { REAL_TIME_PRIORITY = 10, FIRST_PROBE_MS = 500, JOIN_MS = 2000 };
+
+typedef struct {
+    // From the loop.
+    GArray *plan; // NULL once it has been taken
+    int master_volume;
+    bool probe;
+    bool quit;
+    // From the audio thread.
+    GArray *reports;
+    int64_t busy_since_ns;
+    bool has_chip;
+    PitCounter counter2;
+    uint8_t port61;
+    bool finished;
+} Mailbox;
+
+struct Audio {
+    pthread_t thread;
+    pthread_mutex_t lock;
+    Mailbox mailbox;
+    int to_thread_fd, to_loop_fd;
+    Feeder feeder; // the thread's
+    sd_event_source *source;
+    AudioListener listener;
+    void *context;
+};
+
+static void sleep_until(int fd, int64_t wake_ns) {
+    struct timespec timeout;
+    if (wake_ns != NEVER) {
+        int64_t wait_ns = MAX(wake_ns - clock_monotonic_ns(), 0);
+        // The kernel may add 0.1% to a long wait, so approach a distant time in steps.
+        if (wait_ns > 10 * NS_PER_S)
+            wait_ns -= wait_ns / 100;
+        timeout = (struct timespec){(time_t)(wait_ns / NS_PER_S), (long)(wait_ns % NS_PER_S)};
+    }
+    struct pollfd mail = {.fd = fd, .events = POLLIN};
+    eventfd_t count;
+    if (ppoll(&mail, 1, wake_ns == NEVER ? NULL : &timeout, NULL) > 0)
+        eventfd_read(fd, &count);
+}
+
+// Returns whether to quit.
+static bool take_mail(Audio *audio) {
+    pthread_mutex_lock(&audio->lock);
+    Mailbox mail = audio->mailbox;
+    audio->mailbox.plan = NULL;
+    audio->mailbox.probe = false;
+    audio->mailbox.busy_since_ns = clock_monotonic_ns();
+    pthread_mutex_unlock(&audio->lock);
+
+    if (mail.plan)
+        deck_set_plan(&audio->feeder.deck, mail.plan, mail.master_volume);
+    if (mail.probe)
+        feeder_probe(&audio->feeder);
+    if (mail.quit) {
+        audio->feeder.keep_open_ns = 0;
+        audio->feeder.probing = false;
+    }
+    return mail.quit;
+}
+
+static void post_mail(Audio *audio, bool always_wake) {
+    Deck *deck = &audio->feeder.deck;
+    gsize count;
+    g_autofree Report *reports = g_array_steal(deck->reports, &count);
+
+    pthread_mutex_lock(&audio->lock);
+    Mailbox *mail = &audio->mailbox;
+    g_array_append_vals(mail->reports, reports, (guint)count);
+    mail->busy_since_ns = NEVER;
+    mail->has_chip =
+        deck->current && renderer_chip(deck->current->renderer, &mail->counter2, &mail->port61);
+    pthread_mutex_unlock(&audio->lock);
+    if (count || always_wake)
+        eventfd_write(audio->to_loop_fd, 1);
+}
+
+static void *run(void *context) {
+    Audio *audio = context;
+    prctl(PR_SET_NAME, "audio");
+    prctl(PR_SET_TIMERSLACK, 1);
+    // Without the right to this, underruns are likelier under load; the output's buffer then grows.
+    struct sched_param priority = {.sched_priority = REAL_TIME_PRIORITY};
+    sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &priority);
+
+    for (bool first = true;; first = false) {
+        bool quit = take_mail(audio);
+        int64_t wake_ns = feeder_step(&audio->feeder);
+        post_mail(audio, first);
+        if (quit && !audio->feeder.open)
+            break;
+        sleep_until(audio->to_thread_fd, wake_ns);
+    }
+    feeder_clear(&audio->feeder);
+    pthread_mutex_lock(&audio->lock);
+    audio->mailbox.finished = true;
+    pthread_mutex_unlock(&audio->lock);
+    eventfd_write(audio->to_loop_fd, 1);
+    return NULL;
+}
+
+void audio_collect(Audio *audio) {
+    eventfd_t count;
+    if (eventfd_read(audio->to_loop_fd, &count) < 0)
+        return;
+    GArray *empty = reports_new();
+    pthread_mutex_lock(&audio->lock);
+    g_autoptr(GArray) reports = audio->mailbox.reports;
+    audio->mailbox.reports = empty;
+    pthread_mutex_unlock(&audio->lock);
+    audio->listener(audio->context, reports);
+}
+
+static int on_reports(sd_event_source *source G_GNUC_UNUSED, int fd G_GNUC_UNUSED,
+                      uint32_t events G_GNUC_UNUSED, void *context) {
+    audio_collect(context);
+    return 0;
+}
+
+static void release(Audio *audio) {
+    close(audio->to_thread_fd);
+    close(audio->to_loop_fd);
+    g_clear_pointer(&audio->mailbox.plan, g_array_unref);
+    g_array_unref(audio->mailbox.reports);
+    pthread_mutex_destroy(&audio->lock);
+    g_free(audio);
+}
+
+Audio *audio_new(sd_event *loop, Output *output, int64_t lead_in_ns, int64_t keep_open_ns,
+                 AudioListener listener, void *context, Fault *fault) {
+    Audio *audio = g_new(Audio, 1);
+    *audio = (Audio){.mailbox = {.reports = reports_new(), .busy_since_ns = NEVER},
+                     .to_thread_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
+                     .to_loop_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
+                     .listener = listener,
+                     .context = context};
+    feeder_init(&audio->feeder, output, lead_in_ns, keep_open_ns);
+    pthread_mutexattr_t attributes;
+    pthread_mutexattr_init(&attributes);
+    pthread_mutexattr_setprotocol(&attributes, PTHREAD_PRIO_INHERIT);
+    pthread_mutex_init(&audio->lock, &attributes);
+    pthread_mutexattr_destroy(&attributes);
+
+    int error =
+        audio->to_thread_fd < 0 || audio->to_loop_fd < 0
+            ? -errno
+            : sd_event_add_io(loop, &audio->source, audio->to_loop_fd, EPOLLIN, on_reports, audio);
+    if (error >= 0)
+        error = -pthread_create(&audio->thread, NULL, run, audio);
+    if (error < 0) {
+        fault_set(fault, FAULT_UNAVAILABLE, "cannot start the audio thread: %s", strerror(-error));
+        sd_event_source_disable_unref(audio->source);
+        feeder_clear(&audio->feeder);
+        release(audio);
+        return NULL;
+    }
+    poll(&(struct pollfd){.fd = audio->to_loop_fd, .events = POLLIN}, 1, FIRST_PROBE_MS);
+    return audio;
+}
+
+void audio_free(Audio *audio) {
+    sd_event_source_disable_unref(audio->source);
+    pthread_mutex_lock(&audio->lock);
+    audio->mailbox.quit = true;
+    int master_volume = audio->mailbox.master_volume;
+    pthread_mutex_unlock(&audio->lock);
+    audio_set_plan(audio, plan_new(), master_volume);
+
+    int64_t give_up_ns = clock_monotonic_ns() + JOIN_MS * NS_PER_MS;
+    for (bool finished = false; !finished;) {
+        if (clock_monotonic_ns() >= give_up_ns) {
+            pthread_detach(audio->thread);
+            return;
+        }
+        sleep_until(audio->to_loop_fd, give_up_ns);
+        pthread_mutex_lock(&audio->lock);
+        finished = audio->mailbox.finished;
+        pthread_mutex_unlock(&audio->lock);
+    }
+    pthread_join(audio->thread, NULL);
+    release(audio);
+}
+
+void audio_set_plan(Audio *audio, GArray *plan, int master_volume) {
+    pthread_mutex_lock(&audio->lock);
+    g_autoptr(GArray) unread = audio->mailbox.plan;
+    audio->mailbox.plan = plan;
+    audio->mailbox.master_volume = master_volume;
+    pthread_mutex_unlock(&audio->lock);
+    eventfd_write(audio->to_thread_fd, 1);
+}
+
+void audio_probe(Audio *audio) {
+    pthread_mutex_lock(&audio->lock);
+    audio->mailbox.probe = true;
+    pthread_mutex_unlock(&audio->lock);
+    eventfd_write(audio->to_thread_fd, 1);
+}
+
+int64_t audio_busy_since_ns(Audio *audio) {
+    pthread_mutex_lock(&audio->lock);
+    int64_t since_ns = audio->mailbox.busy_since_ns;
+    pthread_mutex_unlock(&audio->lock);
+    return since_ns;
+}
+
+bool audio_chip(Audio *audio, PitCounter *counter2, uint8_t *port61) {
+    pthread_mutex_lock(&audio->lock);
+    bool has_chip = audio->mailbox.has_chip;
+    if (has_chip) {
+        *counter2 = audio->mailbox.counter2;
+        *port61 = audio->mailbox.port61;
+    }
+    pthread_mutex_unlock(&audio->lock);
+    return has_chip;
+}

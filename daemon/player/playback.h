@@ -1,0 +1,46 @@
+// One request for sound, from queue to end. Only the player changes it.
+#pragma once
+
+#include "synth/sound.h"
+
+typedef enum { PRIORITY_LOW, PRIORITY_NORMAL, PRIORITY_HIGH, PRIORITY_URGENT } Priority;
+extern const char *const PRIORITY_NAMES[]; // NULL-terminated
+
+typedef enum {
+    PLAYBACK_QUEUED,
+    PLAYBACK_PLAYING,
+    PLAYBACK_DONE,
+    PLAYBACK_STOPPED,
+    PLAYBACK_SUPPRESSED,
+    PLAYBACK_EXPIRED,
+    PLAYBACK_FAILED,
+} PlaybackState;
+extern const char *const PLAYBACK_STATE_NAMES[];
+
+typedef struct Playback Playback;
+typedef struct Track Track;
+typedef void (*PlaybackWatcher)(void *context, const Playback *playback);
+
+struct Playback {
+    int64_t id;
+    PlaybackState state;
+    Priority priority;
+    char *name;
+    char *key, *alarm_id, *notice, *reason; // each may be NULL
+    int64_t duration_ns;
+    int64_t start_unix_ns, started_unix_ns, ended_unix_ns; // each may be NEVER
+
+    // The player's own; times are monotonic.
+    Track *track;
+    int64_t due_ns;
+    int64_t outranked_since_ns;
+    int64_t patience_ns;
+    GSList *watches;
+};
+
+bool playback_ended(const Playback *playback);
+// Suppressed, expired or failed.
+bool playback_unheard(const Playback *playback);
+cJSON *playback_json(const Playback *playback, GTimeZone *zone);
+// Playbacks are g_rc_box_new0 boxes.
+void playback_unref(Playback *playback);

@@ -1,0 +1,384 @@
+#include "player/player.h"
+
+#include "base/units.h"
+#include "host/log.h"
+#include "host/timer.h"
+#include "player/audio.h"
+#include "player/queue.h"
+#include "score/builtin.h"
+
+#define PATIENCE_NS (10 * NS_PER_S)
+#define STUCK_NS (2 * NS_PER_S)
+// udev gives a new card its group a moment after its files appear.
+#define CARD_SETTLE_NS (500 * NS_PER_MS)
+#define STUCK_ERROR "the sound device does not answer"
+
+typedef struct {
+    PlaybackWatcher call;
+    void *context;
+} Watch;
+
+struct Player {
+    Clock *clock;
+    Events *events;
+    Audio *audio;
+    Queue queue;
+    Timer *timer;
+    Timer *card_timer;
+    sd_event_source *card_sources[2];
+    int64_t last_id;
+    int master_volume;
+    char *output_name;
+    bool tones_only;
+    char *reported_error;  // the audio thread's last word on the output
+    char *announced_error; // what listeners were last told
+    int64_t underruns;
+};
+
+static void replace_text(char **text, const char *value) {
+    g_free(*text);
+    *text = g_strdup(value);
+}
+
+bool player_stuck_for(const Player *player, int64_t duration_ns) {
+    return audio_busy_since_ns(player->audio) <= clock_monotonic_ns() - duration_ns;
+}
+
+static void judge_output(Player *player, int64_t now_ns) {
+    bool stuck = player_stuck_for(player, STUCK_NS);
+    if (!player->queue.output_error)
+        player->queue.output_dead_since_ns = stuck ? now_ns - STUCK_NS : now_ns;
+    replace_text(&player->queue.output_error, stuck ? STUCK_ERROR : player->reported_error);
+}
+
+// Brings the queue, the audio thread and the timer into line after any change.
+static void refresh(Player *player) {
+    Queue *queue = &player->queue;
+    int64_t now_ns = clock_monotonic_ns();
+    judge_output(player, now_ns);
+    int64_t next_ns = queue_sweep(queue, now_ns);
+    audio_set_plan(player->audio, queue_plan(queue), player->master_volume);
+
+    // A stuck thread cannot report itself, so look in on it while anything is due.
+    for (GList *link = queue->active.head; link; link = link->next)
+        if (((Playback *)link->data)->due_ns <= now_ns)
+            next_ns = MIN(next_ns, now_ns + STUCK_NS / 2);
+    bool news = queue->changes.length || g_strcmp0(queue->output_error, player->announced_error);
+    timer_set(player->timer, news ? 0 : next_ns);
+}
+
+static void announce_output(Player *player) {
+    const char *error = player->queue.output_error;
+    if (!g_strcmp0(error, player->announced_error))
+        return;
+    replace_text(&player->announced_error, error);
+    if (error)
+        log_error("no sound: %s", error);
+    else
+        log_info("the output %s works again", player->output_name);
+    events_emit(player->events, error ? "output.failed" : "output.restored",
+                player_output_json(player));
+}
+
+static void announce_change(Player *player, Change *change) {
+    Playback *playback = change->playback;
+    if (change->state == PLAYBACK_FAILED || change->state == PLAYBACK_EXPIRED)
+        log_warning("playback %" G_GINT64_FORMAT " (%s) was not heard: %s", playback->id,
+                    playback->name, playback->reason);
+    g_autofree char *type = g_strconcat(
+        "playback.",
+        change->state == PLAYBACK_PLAYING ? "started" : PLAYBACK_STATE_NAMES[change->state], NULL);
+    events_emit(player->events, type, g_steal_pointer(&change->details));
+
+    // Watchers see the state of this change, and may add or remove watches as they go.
+    Playback then = *playback;
+    then.state = change->state;
+    g_autoptr(GSList) watches = g_slist_copy(playback->watches);
+    for (GSList *link = watches; link; link = link->next)
+        if (g_slist_find(playback->watches, link->data))
+            ((Watch *)link->data)->call(((Watch *)link->data)->context, &then);
+}
+
+static void on_timer(void *context) {
+    Player *player = context;
+    // After the loop was held up, what the audio thread did meanwhile comes before any verdict.
+    audio_collect(player->audio);
+    announce_output(player);
+    for (guint count = player->queue.changes.length; count > 0; count--) {
+        announce_change(player, g_queue_peek_head(&player->queue.changes));
+        change_free(g_queue_pop_head(&player->queue.changes));
+    }
+    refresh(player);
+}
+
+static void on_reports(void *context, const GArray *reports) {
+    Player *player = context;
+    for (guint i = 0; i < reports->len; i++) {
+        const Report *report = &g_array_index(reports, Report, i);
+        if (report->kind == REPORT_UNDERRUN)
+            player->underruns++;
+        else if (report->kind == REPORT_OUTPUT_WORKS || report->kind == REPORT_OUTPUT_FAILED)
+            replace_text(&player->reported_error, report->error);
+        else
+            queue_report(&player->queue, report);
+    }
+    refresh(player);
+}
+
+static void on_clock_changed(void *context, int64_t step_ns G_GNUC_UNUSED) {
+    Player *player = context;
+    player->queue.zone = clock_zone(player->clock);
+    queue_set_epoch(&player->queue, clock_to_unix_ns(player->clock, 0), clock_monotonic_ns());
+    refresh(player);
+}
+
+static void on_cards_settled(void *context) {
+    audio_probe(((Player *)context)->audio);
+}
+
+// /dev/snd itself comes with the first card and goes with the last, so /dev is watched for it.
+static int on_devices(sd_event_source *source, const struct inotify_event *event, void *context) {
+    Player *player = context;
+    if (source == player->card_sources[0]) {
+        if (event && (!event->len || !g_str_equal(event->name, "snd")))
+            return 0;
+        player->card_sources[1] = sd_event_source_disable_unref(player->card_sources[1]);
+        sd_event_add_inotify(sd_event_source_get_event(source), &player->card_sources[1],
+                             "/dev/snd", IN_CREATE | IN_DELETE, on_devices, player);
+    }
+    if (event)
+        timer_set(player->card_timer, clock_monotonic_ns() + CARD_SETTLE_NS);
+    return 0;
+}
+
+// Lets the status tell of a pulled card before an alarm needs it. Sound does not depend on this.
+static void watch_cards(Player *player, sd_event *loop) {
+    if (sd_event_add_inotify(loop, &player->card_sources[0], "/dev", IN_CREATE | IN_DELETE,
+                             on_devices, player) >= 0)
+        on_devices(player->card_sources[0], NULL, player);
+}
+
+Player *player_new(sd_event *loop, Clock *clock, Events *events, PlayerOptions options,
+                   Fault *fault) {
+    Output *output = output_new(options.output, options.buffer_ns, fault);
+    if (!output)
+        return NULL;
+    const OutputKind *kind = output->kind;
+    Player *player = g_new0(Player, 1);
+    player->audio = audio_new(loop, output, options.lead_in_ns, options.keep_open_ns, on_reports,
+                              player, fault);
+    if (!player->audio) {
+        g_free(player);
+        return NULL;
+    }
+    player->clock = clock;
+    player->events = events;
+    player->timer = timer_new(loop, on_timer, player);
+    player->card_timer = timer_new(loop, on_cards_settled, player);
+    player->master_volume = 100;
+    player->output_name = g_strdup(options.output);
+    player->tones_only = kind->tones_only;
+    if (kind == &OUTPUT_ALSA)
+        watch_cards(player, loop);
+    clock_watch(clock, on_clock_changed, player);
+    on_clock_changed(player, 0);
+    audio_collect(player->audio);
+    return player;
+}
+
+void player_free(Player *player) {
+    audio_free(player->audio);
+    for (size_t i = 0; i < G_N_ELEMENTS(player->card_sources); i++)
+        sd_event_source_disable_unref(player->card_sources[i]);
+    timer_free(player->timer);
+    timer_free(player->card_timer);
+    queue_clear(&player->queue);
+    g_free(player->output_name);
+    g_free(player->reported_error);
+    g_free(player->announced_error);
+    g_free(player);
+}
+
+static Playback *find_key(const Player *player, const char *key) {
+    for (GList *link = player->queue.active.head; key && link; link = link->next)
+        if (!g_strcmp0(((Playback *)link->data)->key, key))
+            return link->data;
+    return NULL;
+}
+
+static bool has_room(const Player *player, Fault *fault) {
+    int waiting = 0;
+    for (GList *link = player->queue.active.head; link; link = link->next) {
+        const Playback *playback = link->data;
+        waiting += !playback->alarm_id && playback->state == PLAYBACK_QUEUED;
+    }
+    return waiting < PLAYER_MAX_QUEUED ||
+           fault_set(fault, FAULT_TOO_MANY,
+                     "the queue is at its limit of %d playbacks; wait, or POST /v1/stop",
+                     PLAYER_MAX_QUEUED);
+}
+
+static Playback *make_playback(Player *player, const PlayRequest *request) {
+    g_auto(Sound) sound = sound_copy(&request->sound);
+    const char *notice = request->notice;
+    if (sound.recording && player->tones_only) {
+        sound_clear(&sound);
+        sound = request->sound;
+        sound.recording = NULL;
+        sound.score = builtin_score("beep", 0);
+        notice = "a beeper cannot play a recording, so the built-in beep plays in its place";
+    }
+    Playback *playback = g_rc_box_new(Playback);
+    int64_t id = ++player->last_id;
+    *playback = (Playback){
+        .id = id,
+        .priority = request->priority,
+        .name = g_strdup(request->name),
+        .key = g_strdup(request->key),
+        .alarm_id = g_strdup(request->alarm_id),
+        .notice = g_strdup(notice),
+        .duration_ns = sound_duration_ns(&sound),
+        .start_unix_ns = request->start_unix_ns ? request->start_unix_ns : NEVER,
+        .started_unix_ns = NEVER,
+        .ended_unix_ns = NEVER,
+        .track = track_new(id, &sound, request->priority, request->alarm_id != NULL),
+        .patience_ns = MAX(PATIENCE_NS, request->patience_ns),
+    };
+    return playback;
+}
+
+const Playback *player_submit(Player *player, const PlayRequest *request, Fault *fault) {
+    Playback *playback = find_key(player, request->key);
+    if (playback)
+        return playback;
+    // A flood of chimes must not keep out a fire bell.
+    bool outranks_all = request->priority == PRIORITY_URGENT && player->queue.active.head &&
+                        ((Playback *)player->queue.active.head->data)->priority < PRIORITY_URGENT;
+    if (!request->alarm_id && !outranks_all && !has_room(player, fault))
+        return NULL;
+    playback = make_playback(player, request);
+    queue_add(&player->queue, playback, clock_monotonic_ns());
+    refresh(player);
+    return playback;
+}
+
+const Playback *player_find(const Player *player, int64_t id) {
+    return queue_find(&player->queue, id);
+}
+
+const Playback *player_current(const Player *player) {
+    for (GList *link = player->queue.active.head; link; link = link->next)
+        if (((Playback *)link->data)->state == PLAYBACK_PLAYING)
+            return link->data;
+    return NULL;
+}
+
+GPtrArray *player_list(const Player *player) {
+    GPtrArray *list = g_ptr_array_new();
+    int64_t now_ns = clock_monotonic_ns();
+    for (GList *link = player->queue.active.head; link; link = link->next)
+        if (!queue_is_cue(link->data, now_ns))
+            g_ptr_array_add(list, link->data);
+    for (GList *link = player->queue.recent.head; link; link = link->next)
+        g_ptr_array_add(list, link->data);
+    return list;
+}
+
+// In a flood, a playback can leave the recent ones before its end has been announced.
+static Playback *find_unannounced(const Player *player, int64_t id) {
+    Playback *playback = queue_find(&player->queue, id);
+    for (GList *link = player->queue.changes.head; link && !playback; link = link->next)
+        if (((Change *)link->data)->playback->id == id)
+            playback = ((Change *)link->data)->playback;
+    return playback;
+}
+
+void player_watch(Player *player, int64_t id, PlaybackWatcher watcher, void *context) {
+    Playback *playback = find_unannounced(player, id);
+    Watch watch = {watcher, context};
+    if (playback)
+        playback->watches = g_slist_append(playback->watches, g_memdup2(&watch, sizeof watch));
+}
+
+void player_unwatch(Player *player, int64_t id, void *context) {
+    Playback *playback = find_unannounced(player, id);
+    for (GSList *link = playback ? playback->watches : NULL; link; link = link->next)
+        if (((Watch *)link->data)->context == context) {
+            g_free(link->data);
+            playback->watches = g_slist_delete_link(playback->watches, link);
+            return;
+        }
+}
+
+static int stop_one(Player *player, Playback *playback) {
+    if (!playback || playback_ended(playback))
+        return 0;
+    queue_end(&player->queue, playback, PLAYBACK_STOPPED, NULL, clock_monotonic_ns());
+    refresh(player);
+    return 1;
+}
+
+int player_stop(Player *player, int64_t id) {
+    return stop_one(player, queue_find(&player->queue, id));
+}
+
+int player_stop_key(Player *player, const char *key) {
+    return stop_one(player, find_key(player, key));
+}
+
+int player_stop_all(Player *player) {
+    int count = 0;
+    int64_t now_ns = clock_monotonic_ns();
+    for (GList *link = player->queue.active.head, *next; link; link = next) {
+        next = link->next;
+        if (queue_is_cue(link->data, now_ns))
+            continue;
+        queue_end(&player->queue, link->data, PLAYBACK_STOPPED, NULL, now_ns);
+        count++;
+    }
+    refresh(player);
+    return count;
+}
+
+void player_withdraw(Player *player, int64_t id) {
+    Playback *playback = find_unannounced(player, id);
+    if (!playback)
+        return;
+    g_clear_slist(&playback->watches, g_free);
+    if (!queue_is_cue(playback, clock_monotonic_ns())) {
+        stop_one(player, playback);
+        return;
+    }
+    queue_remove(&player->queue, playback);
+    playback_unref(playback);
+    refresh(player);
+}
+
+void player_set_volume(Player *player, int master_volume) {
+    player->master_volume = master_volume;
+    refresh(player);
+}
+
+int player_volume(const Player *player) {
+    return player->master_volume;
+}
+
+void player_set_quiet(Player *player, int from_s, int until_s) {
+    player->queue.quiet_from_s = from_s;
+    player->queue.quiet_until_s = until_s;
+    refresh(player);
+}
+
+cJSON *player_output_json(const Player *player) {
+    const char *error = player_stuck_for(player, STUCK_NS) ? STUCK_ERROR : player->reported_error;
+    cJSON *json = cJSON_CreateObject();
+    json_add_text(json, "name", player->output_name);
+    cJSON_AddBoolToObject(json, "ok", !error);
+    json_add_text(json, "error", error);
+    cJSON_AddNumberToObject(json, "underruns", (double)player->underruns);
+    return json;
+}
+
+bool player_chip(const Player *player, PitCounter *counter2, uint8_t *port61) {
+    return audio_chip(player->audio, counter2, port61);
+}

@@ -1,0 +1,76 @@
+// Who gets the speaker. There is one voice:
+// - A higher priority interrupts a lower. An interrupted alarm resumes; anything else is stopped.
+// - Equals wait their turn, but an alarm that rings on gives way to a newly due alarm, and resumes.
+// - Kept waiting for a minute by a higher priority, a playback expires. With no working output for
+//   10 seconds, it fails. An alarm brings its own patience.
+// - Quiet hours suppress low and normal.
+//
+// The player lives on the loop. It hands the audio thread the whole order of play, future starts
+// included, so that a loop held up by a slow disk delays no sound that was already submitted.
+// Watchers and events are called from the loop afterwards, never from inside a call to the player.
+#pragma once
+
+#include "host/events.h"
+#include "pc/pit.h"
+#include "player/playback.h"
+
+enum { PLAYER_MAX_QUEUED = 64 }; // alarms are not counted
+
+typedef struct Player Player;
+
+typedef struct {
+    const char *output; // as for output_new
+    int64_t buffer_ns;
+    int64_t lead_in_ns;
+    int64_t keep_open_ns; // NEVER: always
+} PlayerOptions;
+
+typedef struct {
+    Sound sound; // copied, like the strings
+    const char *name;
+    const char *key;    // or NULL
+    const char *notice; // or NULL: how this differs from what was asked for
+    Priority priority;
+    int64_t start_unix_ns; // 0, or a time that has passed: now
+    // An alarm may be submitted before it is due. Until then it is only a cue: it is not listed,
+    // and player_stop_all spares it. Cues do not follow a step of the clock; withdraw them.
+    const char *alarm_id;
+    int64_t patience_ns; // how long an alarm waits for the output
+} PlayRequest;
+
+Player *player_new(sd_event *loop, Clock *clock, Events *events, PlayerOptions options,
+                   Fault *fault);
+// Fades out whatever plays. Watchers are not told, so that a ringing alarm stays ringing on disk.
+void player_free(Player *player);
+
+// A Playback is borrowed until the caller returns to the loop; keep its id.
+// If one with the same key is active, that one is returned. Never fails for an alarm.
+const Playback *player_submit(Player *player, const PlayRequest *request, Fault *fault);
+const Playback *player_find(const Player *player, int64_t id);
+// What is being heard, or NULL.
+const Playback *player_current(const Player *player);
+// In order of play, then those that have ended, newest first. The caller frees the array.
+GPtrArray *player_list(const Player *player);
+
+// Calls back at each change of state, the last time with playback_ended() true.
+void player_watch(Player *player, int64_t id, PlaybackWatcher watcher, void *context);
+void player_unwatch(Player *player, int64_t id, void *context);
+
+// These return how many playbacks they stopped.
+int player_stop(Player *player, int64_t id);
+int player_stop_key(Player *player, const char *key);
+int player_stop_all(Player *player);
+// Stops it without calling its watchers. A cue leaves no trace.
+void player_withdraw(Player *player, int64_t id);
+
+void player_set_volume(Player *player, int master_volume);
+int player_volume(const Player *player);
+// Seconds since local midnight; equal values mean no quiet hours.
+void player_set_quiet(Player *player, int from_s, int until_s);
+
+// {"name", "ok", "error", "underruns"}. The caller frees it.
+cJSON *player_output_json(const Player *player);
+// Whether the audio thread has been inside one call to the device for this long.
+bool player_stuck_for(const Player *player, int64_t duration_ns);
+// Counter 2 and the low two bits of port 61h, as the sound that plays has them. False if none does.
+bool player_chip(const Player *player, PitCounter *counter2, uint8_t *port61);

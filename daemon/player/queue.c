@@ -1,0 +1,203 @@
+#include "player/queue.h"
+
+#include "base/units.h"
+#include "base/zone.h"
+
+#define EXPIRY_NS NS_PER_MINUTE
+
+enum { RECENT_KEPT = 100, PLAN_MAX_CUES = 256 };
+
+void change_free(Change *change) {
+    playback_unref(change->playback);
+    cJSON_Delete(change->details);
+    g_free(change);
+}
+
+void queue_clear(Queue *queue) {
+    g_queue_clear_full(&queue->active, (GDestroyNotify)playback_unref);
+    g_queue_clear_full(&queue->recent, (GDestroyNotify)playback_unref);
+    g_queue_clear_full(&queue->changes, (GDestroyNotify)change_free);
+    g_free(queue->output_error);
+}
+
+static void set_state(Queue *queue, Playback *playback, PlaybackState state) {
+    playback->state = state;
+    Change *change = g_new(Change, 1);
+    *change = (Change){g_rc_box_acquire(playback), state, playback_json(playback, queue->zone)};
+    g_queue_push_tail(&queue->changes, change);
+}
+
+static bool goes_before(const Playback *newcomer, const Playback *other) {
+    if (newcomer->due_ns < other->due_ns)
+        return newcomer->priority > other->priority ||
+               (newcomer->priority == other->priority &&
+                !track_interrupts(other->track, newcomer->track));
+    return track_interrupts(newcomer->track, other->track);
+}
+
+static void insert(Queue *queue, Playback *playback) {
+    GList *link = queue->active.head;
+    while (link && !goes_before(playback, link->data))
+        link = link->next;
+    g_queue_insert_before(&queue->active, link, playback);
+}
+
+static void set_due(const Queue *queue, Playback *playback, int64_t now_ns) {
+    bool timed = playback->start_unix_ns != NEVER;
+    playback->due_ns = MAX(now_ns, timed ? playback->start_unix_ns - queue->epoch_ns : 0);
+}
+
+void queue_add(Queue *queue, Playback *playback, int64_t now_ns) {
+    set_due(queue, playback, now_ns);
+    playback->outranked_since_ns = NEVER;
+    insert(queue, playback);
+    if (!playback->alarm_id)
+        set_state(queue, playback, PLAYBACK_QUEUED);
+}
+
+void queue_remove(Queue *queue, Playback *playback) {
+    g_queue_remove(&queue->active, playback);
+}
+
+Playback *queue_find(const Queue *queue, int64_t id) {
+    const GQueue *lists[] = {&queue->active, &queue->recent};
+    for (size_t i = 0; i < G_N_ELEMENTS(lists); i++)
+        for (GList *link = lists[i]->head; link; link = link->next)
+            if (((Playback *)link->data)->id == id)
+                return link->data;
+    return NULL;
+}
+
+bool queue_is_cue(const Playback *playback, int64_t now_ns) {
+    return playback->alarm_id && playback->state == PLAYBACK_QUEUED && playback->due_ns > now_ns;
+}
+
+void queue_end(Queue *queue, Playback *playback, PlaybackState state, const char *reason,
+               int64_t now_ns) {
+    queue_remove(queue, playback);
+    g_clear_pointer(&playback->track, track_unref);
+    playback->reason = g_strdup(reason);
+    playback->ended_unix_ns = now_ns + queue->epoch_ns;
+    set_state(queue, playback, state);
+    g_queue_push_head(&queue->recent, playback);
+    if (queue->recent.length > RECENT_KEPT)
+        playback_unref(g_queue_pop_tail(&queue->recent));
+}
+
+void queue_report(Queue *queue, const Report *report) {
+    Playback *playback = queue_find(queue, report->id);
+    if (!playback || playback_ended(playback))
+        return;
+    switch (report->kind) {
+    case REPORT_STARTED:
+        // Placement is to the nearest frame, which may lie a few microseconds early.
+        if (playback->started_unix_ns == NEVER)
+            playback->started_unix_ns = MAX(report->time_ns, playback->due_ns) + queue->epoch_ns;
+        set_state(queue, playback, PLAYBACK_PLAYING);
+        break;
+    case REPORT_PAUSED:
+        set_state(queue, playback, PLAYBACK_QUEUED);
+        break;
+    case REPORT_INTERRUPTED:
+        queue_end(queue, playback, PLAYBACK_STOPPED, "a higher priority interrupted it",
+                  report->time_ns);
+        break;
+    case REPORT_UNREADABLE:
+        queue_end(queue, playback, PLAYBACK_FAILED, "its recording could not be read",
+                  report->time_ns);
+        break;
+    default:
+        queue_end(queue, playback, PLAYBACK_DONE, NULL, report->time_ns);
+    }
+}
+
+void queue_set_epoch(Queue *queue, int64_t epoch_ns, int64_t now_ns) {
+    queue->epoch_ns = epoch_ns;
+    g_autoptr(GList) all = g_list_copy(queue->active.head);
+    for (GList *link = all; link; link = link->next) {
+        Playback *playback = link->data;
+        if (playback->alarm_id || playback->state != PLAYBACK_QUEUED || playback->due_ns <= now_ns)
+            continue;
+        if (playback->start_unix_ns - epoch_ns < now_ns - EXPIRY_NS) {
+            queue_end(queue, playback, PLAYBACK_EXPIRED, "the clock was set past its start",
+                      now_ns);
+            continue;
+        }
+        queue_remove(queue, playback);
+        set_due(queue, playback, now_ns);
+        insert(queue, playback);
+    }
+}
+
+static bool hushed(const Queue *queue, const Playback *playback) {
+    if (playback->priority >= PRIORITY_HIGH || playback->started_unix_ns != NEVER ||
+        queue->quiet_from_s == queue->quiet_until_s)
+        return false;
+    int64_t local_s =
+        zone_local_s(queue->zone, floor_div(playback->due_ns + queue->epoch_ns, NS_PER_S));
+    return floor_mod(local_s - queue->quiet_from_s, S_PER_DAY) <
+           floor_mod(queue->quiet_until_s - queue->quiet_from_s, S_PER_DAY);
+}
+
+static int64_t expiry_ns(Playback *playback, const Playback *first, int64_t now_ns) {
+    if (!first || first->priority <= playback->priority || playback->started_unix_ns != NEVER) {
+        playback->outranked_since_ns = NEVER;
+        return NEVER;
+    }
+    playback->outranked_since_ns = MIN(playback->outranked_since_ns, now_ns);
+    // An alarm that is meant to wake someone is better late than lost; a chime is not.
+    bool wakes = playback->alarm_id &&
+                 (playback->priority >= PRIORITY_HIGH || playback->track->sound.ring_for_ns > 0);
+    return playback->outranked_since_ns + MAX(EXPIRY_NS, wakes ? playback->patience_ns : 0);
+}
+
+// For a playback that is due: ends it, or returns when its time runs out.
+static int64_t judge(Queue *queue, Playback *playback, const Playback *first, int64_t now_ns) {
+    int64_t expires_ns = expiry_ns(playback, first, now_ns);
+    int64_t fails_ns = queue->output_error ? MAX(queue->output_dead_since_ns, playback->due_ns) +
+                                                 playback->patience_ns
+                                           : NEVER;
+    if (hushed(queue, playback)) {
+        g_autofree char *reason =
+            g_strdup_printf("quiet hours, %02d:%02d-%02d:%02d; priority high or urgent is heard",
+                            queue->quiet_from_s / 3600, queue->quiet_from_s / 60 % 60,
+                            queue->quiet_until_s / 3600, queue->quiet_until_s / 60 % 60);
+        queue_end(queue, playback, PLAYBACK_SUPPRESSED, reason, now_ns);
+    } else if (fails_ns <= now_ns) {
+        queue_end(queue, playback, PLAYBACK_FAILED, queue->output_error, now_ns);
+    } else if (expires_ns <= now_ns) {
+        queue_end(queue, playback, PLAYBACK_EXPIRED, "a higher priority kept it waiting too long",
+                  now_ns);
+    } else {
+        return MIN(expires_ns, fails_ns);
+    }
+    return NEVER;
+}
+
+int64_t queue_sweep(Queue *queue, int64_t now_ns) {
+    int64_t next_ns = NEVER;
+    const Playback *first = NULL;
+    for (GList *link = queue->active.head, *next; link; link = next) {
+        next = link->next;
+        Playback *playback = link->data;
+        bool due = playback->due_ns <= now_ns;
+        int64_t deadline_ns = due ? judge(queue, playback, first, now_ns) : playback->due_ns;
+        next_ns = MIN(next_ns, deadline_ns);
+        if (due && !first && !playback_ended(playback))
+            first = playback;
+    }
+    return next_ns;
+}
+
+GArray *queue_plan(const Queue *queue) {
+    GArray *plan = plan_new();
+    for (GList *link = queue->active.head; link; link = link->next) {
+        const Playback *playback = link->data;
+        if ((plan->len >= PLAN_MAX_CUES && playback->state != PLAYBACK_PLAYING) ||
+            hushed(queue, playback))
+            continue;
+        Cue cue = {track_ref(playback->track), playback->due_ns};
+        g_array_append_val(plan, cue);
+    }
+    return plan;
+}

@@ -1,0 +1,55 @@
+#include "player/track.h"
+
+Track *track_new(int64_t id, const Sound *sound, Priority priority, bool alarm) {
+    Track *track = g_new(Track, 1);
+    *track = (Track){.references = 1,
+                     .id = id,
+                     .sound = sound_copy(sound),
+                     .priority = priority,
+                     .alarm = alarm};
+    return track;
+}
+
+// The compiler's atomics rather than GLib's functions, whose ordering ThreadSanitizer cannot see.
+Track *track_ref(Track *track) {
+    __atomic_add_fetch(&track->references, 1, __ATOMIC_RELAXED);
+    return track;
+}
+
+void track_unref(Track *track) {
+    if (__atomic_sub_fetch(&track->references, 1, __ATOMIC_ACQ_REL))
+        return;
+    g_clear_pointer(&track->renderer, renderer_free);
+    sound_clear(&track->sound);
+    g_free(track);
+}
+
+bool track_interrupts(const Track *track, const Track *playing) {
+    if (track->priority != playing->priority)
+        return track->priority > playing->priority;
+    return track->alarm && playing->alarm && playing->sound.ring_for_ns > 0;
+}
+
+static void clear_cue(void *cue) {
+    track_unref(((Cue *)cue)->track);
+}
+
+GArray *plan_new(void) {
+    GArray *plan = g_array_new(false, false, sizeof(Cue));
+    g_array_set_clear_func(plan, clear_cue);
+    return plan;
+}
+
+static void clear_report(void *report) {
+    g_free(((Report *)report)->error);
+}
+
+GArray *reports_new(void) {
+    GArray *reports = g_array_new(false, false, sizeof(Report));
+    g_array_set_clear_func(reports, clear_report);
+    return reports;
+}
+
+void reports_add(GArray *reports, Report report) {
+    g_array_append_val(reports, report);
+}
