@@ -59,6 +59,7 @@ function(chimed_folder name dir)
 endfunction()
 
 add_subdirectory(daemon)
+add_subdirectory(api)
 if(CHIMED_TESTS)
   enable_testing()
   add_subdirectory(tests)

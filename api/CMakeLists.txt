@@ -1,0 +1,1 @@
+chimed_folder(api . service PkgConfig::MHD)

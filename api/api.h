@@ -1,0 +1,21 @@
+// The HTTP side of the daemon, whole.
+#pragma once
+
+#include "api/access.h"
+#include "api/feed.h"
+#include "api/server.h"
+
+struct Api {
+    Services *services;
+    Access *access;
+    Feed *feed;
+    Server *server;
+    int64_t buffered_bytes; // of bodies that are still arriving
+    int uploads;            // that are spooled
+    int64_t replies[6];     // by the first digit of the status
+};
+
+// Checks what of the configuration is the API's: tokens, addresses, the certificate.
+bool api_check(const Config *config, Fault *fault);
+Api *api_new(Services *services, Fault *fault);
+void api_free(Api *api);

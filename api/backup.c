@@ -1,0 +1,5 @@
+#include "api/routes.h"
+
+const Route backup_routes[] = {
+    {0},
+};

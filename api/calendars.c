@@ -1,0 +1,5 @@
+#include "api/routes.h"
+
+const Route calendar_routes[] = {
+    {0},
+};

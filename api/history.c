@@ -1,0 +1,5 @@
+#include "api/routes.h"
+
+const Route history_routes[] = {
+    {0},
+};

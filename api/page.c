@@ -1,0 +1,5 @@
+#include "api/routes.h"
+
+const Route page_routes[] = {
+    {0},
+};

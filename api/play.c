@@ -1,0 +1,180 @@
+// The routes that make a sound.
+#include "api/preview.h"
+#include "api/routes.h"
+#include "base/units.h"
+#include "base/zone.h"
+#include "schedule/when.h"
+
+#define PLAY_FIELDS SOUND_STYLE_FIELDS "priority key start wait preview "
+// A start that has just passed is a slow network; an older one is a mistake.
+#define START_PAST_MAX_NS (10 * NS_PER_S)
+#define START_AHEAD_MAX_NS NS_PER_DAY
+
+enum { PREVIEW_NONE = -1, PREVIEW_WAV, PREVIEW_NOTES, KEY_MAX_CHARS = 200 };
+
+typedef struct {
+    int priority;
+    char *key;
+    int64_t start_unix_ns; // 0: now
+    bool wait;
+    int preview;
+} Manner;
+
+typedef struct {
+    Request *request;
+    Player *player;
+    int64_t id;
+} Wait;
+
+static void manner_clear(Manner *manner) {
+    g_free(manner->key);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Manner, manner_clear)
+
+static bool read_start(Request *request, Manner *manner, Fault *fault) {
+    g_autofree char *text = NULL;
+    if (!fields_text(request_fields(request), "start", 100, &text, fault))
+        return false;
+    if (!text)
+        return true;
+    GTimeZone *zone = clock_zone(request_services(request)->clock);
+    int64_t now_ns = clock_unix_ns();
+    if (!when_parse_instant(text, zone, now_ns, &manner->start_unix_ns, fault))
+        return fault_blame(fault, "start");
+    if (manner->preview != PREVIEW_NONE)
+        return true;
+    if (manner->start_unix_ns < now_ns - START_PAST_MAX_NS)
+        return fault_invalid(fault, "start", "start is in the past; here it is now %s",
+                             zone_format(zone, now_ns).text);
+    return manner->start_unix_ns <= now_ns + START_AHEAD_MAX_NS ||
+           fault_invalid(fault, "start",
+                         "start is more than a day ahead; set an alarm, which is also stored");
+}
+
+static bool read_manner(Request *request, Manner *manner, Fault *fault) {
+    static const char *const PREVIEWS[] = {"wav", "notes", NULL};
+    const cJSON *fields = request_fields(request);
+    *manner = (Manner){.priority = PRIORITY_NORMAL, .preview = PREVIEW_NONE};
+    if (!fields_choice(fields, "priority", PRIORITY_NAMES, &manner->priority, fault) ||
+        !fields_text(fields, "key", KEY_MAX_CHARS, &manner->key, fault) ||
+        !fields_bool(fields, "wait", &manner->wait, fault) ||
+        !fields_choice(fields, "preview", PREVIEWS, &manner->preview, fault))
+        return false;
+    if (manner->key && !*manner->key)
+        return fault_invalid(fault, "key", "key is empty; give a name, or leave it out");
+    if (manner->wait && manner->preview != PREVIEW_NONE)
+        return fault_invalid(fault, "wait",
+                             "'wait' and 'preview' conflict: a preview is not played");
+    return read_start(request, manner, fault);
+}
+
+static bool reply_outcome(Request *request, const Playback *playback) {
+    cJSON *json = playback_json(playback, clock_zone(request_services(request)->clock));
+    if (!playback_unheard(playback))
+        return reply_json(request, 200, json);
+    Fault fault;
+    fault_set(&fault, FAULT_UNAVAILABLE, "it was not heard (%s): %s",
+              PLAYBACK_STATE_NAMES[playback->state], playback->reason);
+    return reply_fault(request, &fault, json);
+}
+
+// A client that gives up waiting does not stop its sound.
+static void end_wait(void *context) {
+    Wait *wait = context;
+    player_unwatch(wait->player, wait->id, wait);
+    g_free(wait);
+}
+
+static void on_change(void *context, const Playback *playback) {
+    if (!playback_ended(playback))
+        return;
+    reply_outcome(((Wait *)context)->request, playback);
+    end_wait(context);
+}
+
+static bool play(Request *request, const Sound *sound, const char *name, const Manner *manner,
+                 Fault *fault) {
+    if (manner->preview == PREVIEW_WAV)
+        return reply_wav(request, sound);
+    if (manner->preview == PREVIEW_NOTES) {
+        cJSON *notes = sound_notes_json(sound, fault);
+        return notes && reply_json(request, 200, notes);
+    }
+    Services *services = request_services(request);
+    // Held first, so that a refusal to wait leaves nothing playing.
+    g_autofree Wait *wait = manner->wait ? g_new(Wait, 1) : NULL;
+    if (wait && !request_hold(request, end_wait, wait, fault))
+        return false;
+    PlayRequest order = {.sound = *sound,
+                         .name = name,
+                         .key = manner->key,
+                         .priority = (Priority)manner->priority,
+                         .start_unix_ns = manner->start_unix_ns};
+    const Playback *playback = player_submit(services->player, &order, fault);
+    if (!playback)
+        return false;
+    if (wait) {
+        *wait = (Wait){request, services->player, playback->id};
+        player_watch(services->player, playback->id, on_change, g_steal_pointer(&wait));
+        return true;
+    }
+    g_autofree char *location = g_strdup_printf("/v1/playbacks/%" G_GINT64_FORMAT, playback->id);
+    reply_header(request, "Location", location);
+    return reply_json(request, 202, playback_json(playback, clock_zone(services->clock)));
+}
+
+static bool play_score(Request *request, const char *name,
+                       Score *(*read)(const cJSON *fields, Fault *fault), Fault *fault) {
+    g_auto(Manner) manner = {0};
+    g_auto(Sound) sound = SOUND_DEFAULTS;
+    return read_manner(request, &manner, fault) &&
+           (sound.score = read(request_fields(request), fault)) &&
+           sound_read_style(request_fields(request), &sound, fault) &&
+           play(request, &sound, name, &manner, fault);
+}
+
+static bool post_tone(Request *request, Fault *fault) {
+    return play_score(request, "tone", score_read_tone, fault);
+}
+
+static bool post_ring(Request *request, Fault *fault) {
+    return play_score(request, "ring", score_read_ring, fault);
+}
+
+static bool play_fields(Request *request, const cJSON *fields, Fault *fault) {
+    Services *services = request_services(request);
+    g_auto(Manner) manner = {0};
+    g_auto(Sound) sound = {0};
+    g_autofree char *name = g_strdup(fields_has(fields, "notes") ? "notes" : "tune");
+    return read_manner(request, &manner, fault) &&
+           sounds_load(services->sounds, fields, clock_zone(services->clock),
+                       manner.start_unix_ns ? manner.start_unix_ns : clock_unix_ns(), &sound,
+                       fault) &&
+           fields_text(fields, "sound", SIZE_MAX, &name, fault) &&
+           play(request, &sound, name, &manner, fault);
+}
+
+static bool post_play(Request *request, Fault *fault) {
+    return play_fields(request, request_fields(request), fault);
+}
+
+static bool get_trigger(Request *request, Fault *fault) {
+    g_autoptr(cJSON) fields = cJSON_Duplicate(request_fields(request), true);
+    json_add_text(fields, "sound", request_name(request));
+    reply_header(request, "Cache-Control", "no-store");
+    if (play_fields(request, fields, fault))
+        return true;
+    if (g_str_equal(fault->field, "sound"))
+        fault->kind = FAULT_NOT_FOUND;
+    return false;
+}
+
+const Route play_routes[] = {
+    {"POST", "/v1/tone", post_tone, .fields = SCORE_TONE_FIELDS PLAY_FIELDS},
+    {"POST", "/v1/ring", post_ring, .fields = SCORE_RING_FIELDS PLAY_FIELDS},
+    {"POST", "/v1/play", post_play, .fields = SOUNDS_SOURCE_FIELDS PLAY_FIELDS,
+     .main_text = "tune"},
+    {"GET", "/v1/trigger/{sound}", get_trigger, .fields = SOUND_STYLE_FIELDS "priority key token",
+     .guard = GUARD_TRIGGER},
+    {0},
+};

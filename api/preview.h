@@ -1,0 +1,7 @@
+// A sound returned instead of played.
+#pragma once
+
+#include "api/request.h"
+
+// Streams it as a WAV file, through the renderer that would have played it.
+bool reply_wav(Request *request, const Sound *sound);

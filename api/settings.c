@@ -1,0 +1,5 @@
+#include "api/routes.h"
+
+const Route settings_routes[] = {
+    {0},
+};

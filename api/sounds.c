@@ -1,0 +1,5 @@
+#include "api/routes.h"
+
+const Route sound_routes[] = {
+    {0},
+};

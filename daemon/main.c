@@ -1,0 +1,129 @@
+// Joins the daemon's services to its HTTP side, and runs the loop.
+#include "api/api.h"
+#include "host/log.h"
+#include "host/supervisor.h"
+#include "output/output.h"
+
+#include <malloc.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+// A restart cannot mend a bad configuration, so systemd must be able to tell it apart.
+enum { EXIT_CONFIG = 2 };
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(sd_event, sd_event_unref)
+
+static int fail(const Fault *fault) {
+    log_error("%s", fault->detail);
+    return fault->kind == FAULT_INVALID ? EXIT_CONFIG : EXIT_FAILURE;
+}
+
+static bool audio_is_alive(void *context, int64_t period_ns) {
+    if (!player_stuck_for(((Services *)context)->player, period_ns / 3))
+        return true;
+    log_error("the audio thread is stuck in the sound driver; leaving it to the watchdog");
+    return false;
+}
+
+static char *status_line(void *context) {
+    return services_status_line(context);
+}
+
+static void on_event(void *context, const char *type G_GNUC_UNUSED,
+                     const cJSON *event G_GNUC_UNUSED) {
+    supervisor_refresh(context);
+}
+
+// Not sd_event_exit: a loop that has finished refuses the calls that a clean stop still makes.
+static int on_stop_signal(sd_event_source *source G_GNUC_UNUSED,
+                          const struct signalfd_siginfo *signal G_GNUC_UNUSED, void *stopping) {
+    *(bool *)stopping = true;
+    return 0;
+}
+
+// Before any thread starts, so that each inherits the mask.
+static bool stop_on_signals(sd_event *loop, bool *stopping) {
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    sigset_t stops;
+    sigemptyset(&stops);
+    sigaddset(&stops, SIGTERM);
+    sigaddset(&stops, SIGINT);
+    return !sigprocmask(SIG_BLOCK, &stops, NULL) &&
+           sd_event_add_signal(loop, NULL, SIGTERM, on_stop_signal, stopping) >= 0 &&
+           sd_event_add_signal(loop, NULL, SIGINT, on_stop_signal, stopping) >= 0;
+}
+
+static int serve(const Config *config) {
+    Fault fault;
+    if (!api_check(config, &fault))
+        return fail(&fault);
+    g_autoptr(sd_event) loop = NULL;
+    bool stopping = false;
+    if (sd_event_new(&loop) < 0 || !stop_on_signals(loop, &stopping)) {
+        log_error("cannot make the event loop");
+        return EXIT_FAILURE;
+    }
+    g_auto(Services) services = {0};
+    Api *api = services_start(&services, config, loop, &fault) ? api_new(&services, &fault) : NULL;
+    if (!api)
+        return fail(&fault);
+    Supervisor *supervisor =
+        supervisor_new(loop, (SupervisorHooks){audio_is_alive, status_line, &services});
+    events_listen(services.events, on_event, supervisor);
+    log_info("version %s is ready: output %s, zone %s", CHIMED_VERSION, config->output,
+             clock_zone_name(services.clock));
+
+    int result = 0;
+    while (!stopping && result >= 0)
+        result = sd_event_run(loop, UINT64_MAX);
+    if (result < 0)
+        log_error("the event loop failed: %s", strerror(-result));
+    events_forget(services.events, supervisor);
+    supervisor_free(supervisor);
+    api_free(api);
+    return result < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
+static void list_outputs(void) {
+    g_autoptr(GPtrArray) lines = g_ptr_array_new_with_free_func(g_free);
+    alsa_list(lines);
+    beeper_list(lines);
+    g_ptr_array_add(lines, g_strdup("wav:FILE\tRecord to a file"));
+    g_ptr_array_add(lines, g_strdup("null\tPlay to nowhere"));
+    for (guint i = 0; i < lines->len; i++) {
+        char *description = lines->pdata[i];
+        const char *spec = strsep(&description, "\t");
+        printf("%-40s %s\n", spec, description);
+    }
+}
+
+int main(int argc, char **argv) {
+    // Left to itself glibc raises this with each large block, and then keeps their memory.
+    mallopt(M_MMAP_THRESHOLD, 128 * 1024);
+    Fault fault;
+    g_auto(Config) config = {0};
+    if (!config_load(&config, argc, argv, &fault))
+        return fail(&fault);
+    switch (config.action) {
+    case ACTION_SERVE:
+        return serve(&config);
+    case ACTION_CHECK:
+        if (!api_check(&config, &fault))
+            return fail(&fault);
+        printf("%s is good\n", config.path ? config.path : "the configuration");
+        break;
+    case ACTION_LIST:
+        list_outputs();
+        break;
+    case ACTION_HELP:
+        config_print_help();
+        break;
+    case ACTION_VERSION:
+        puts("chimed " CHIMED_VERSION);
+        break;
+    }
+    return EXIT_SUCCESS;
+}
