@@ -17,3 +17,11 @@ foreach(source ${unit_tests})
   target_link_libraries(${name} PRIVATE ${folder} PkgConfig::CMOCKA)
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
+
+# Each C file under rigs/ is a library that end-to-end tests load into the daemon.
+file(GLOB rigs CONFIGURE_DEPENDS rigs/*.c)
+foreach(source ${rigs})
+  cmake_path(GET source STEM name)
+  add_library(${name} MODULE ${source})
+  target_link_libraries(${name} PRIVATE PkgConfig::ALSA ${CMAKE_DL_LIBS})
+endforeach()

@@ -1,0 +1,34 @@
+from contextlib import ExitStack
+
+import pytest
+
+pytest.register_assert_rewrite("harness", "audio")
+
+from harness import Daemon  # noqa: E402
+
+
+@pytest.fixture
+def launch(tmp_path):
+    """launch(*options, env=, token=, device=) starts a daemon, which must later stop cleanly."""
+    with ExitStack() as cleanup:
+        daemons = []
+
+        def start(*args, **options):
+            daemons.append(Daemon(tmp_path / f"chimed{len(daemons)}", *args, **options))
+            cleanup.callback(daemons[-1].stop)
+            return daemons[-1].start()
+        yield start
+
+
+@pytest.fixture
+def chimed(launch):
+    """A fresh daemon in Europe/Berlin, playing into chimed.device."""
+    return launch()
+
+
+@pytest.fixture(scope="module")
+def shared_chimed(tmp_path_factory):
+    """One daemon for all the tests of a module that change nothing: previews and refusals."""
+    daemon = Daemon(tmp_path_factory.mktemp("chimed")).start()
+    yield daemon
+    daemon.stop()
