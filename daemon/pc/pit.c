@@ -59,6 +59,10 @@ static bool is_enabled(const PitCounter *counter) {
     return counter->counting && (counter->gate || is_gate_triggered(counter));
 }
 
+bool pit_counter_is_still(const PitCounter *counter) {
+    return !is_enabled(counter) && !counter->load_due && !counter->triggered;
+}
+
 // From here on, the whole state repeats every `divisor` clocks.
 static bool is_steady(const PitCounter *counter) {
     return is_periodic(counter) && is_enabled(counter) && !counter->null_count &&

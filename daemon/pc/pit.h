@@ -65,6 +65,8 @@ int64_t pit_counter_clocks_to_change(const PitCounter *counter);
 int64_t pit_counter_clocks_to_edge(const PitCounter *counter, bool rising, int64_t nth);
 
 bool pit_counter_is_bcd(const PitCounter *counter);
+// Whether pulses leave the count as it is.
+bool pit_counter_is_still(const PitCounter *counter);
 // The count register as a number of clocks: 0 reads as 65,536, or 10,000 in BCD.
 int pit_counter_divisor(const PitCounter *counter);
 // The counting element as a number.

@@ -156,7 +156,8 @@ static int periodic_shift(const Rtc *rtc) {
 }
 
 static int64_t periods_in(int64_t clocks, int shift) {
-    return rescale_down(clocks, CLOCKS_PER_S, CRYSTAL_HZ) >> shift;
+    uint64_t seconds = (uint64_t)clocks / CLOCKS_PER_S, rest = (uint64_t)clocks % CLOCKS_PER_S;
+    return (int64_t)((seconds * CRYSTAL_HZ + rest * CRYSTAL_HZ / CLOCKS_PER_S) >> shift);
 }
 
 int64_t rtc_count_events(const Rtc *rtc, int flag, int64_t clocks) {
