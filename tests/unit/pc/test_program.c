@@ -128,7 +128,7 @@ TEST(a_fault_gives_its_line_and_cause) {
         {"until int 70", 1, "never finish"},
         {"until flag", 1, "no timer"},
         {"out 70 0a|out 71 20|int 15 ax=8600 dx=1", 3, "periodic"},
-        {"wait 35|out 43 96|out 42 24|out 61 01|until 61 30 30", 5, "polls"},
+        {"wait 35|out 43 96|out 42 24|out 61 01|wait 1|until 61 30 30", 6, "polls"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         Fault fault = {0};
