@@ -5,28 +5,29 @@
 
 #include <stdlib.h>
 
-enum { WIDEST_OFFSET_S = 16 * 3600 };
+enum { WIDEST_OFFSET_S = 16 * 3600, MARCH_TO_WINTER_S = 270 * 86400 };
 
-// In the rule that carries a zone past its listed changes, GLib 2.74 takes a "daylight" offset of
-// zero as not given. Ireland's is: there the winter, GMT, is the departure from standard time.
-// Such a winter comes out two hours east, and so also ends two hours early.
-static bool is_misread(GTimeZone *zone, int interval) {
+// In Ireland it is the winter, GMT, that departs from standard time.
+static bool is_irish_winter(GTimeZone *zone, int interval) {
     return g_time_zone_is_dst(zone, interval) &&
-           g_str_equal(g_time_zone_get_abbreviation(zone, interval), "GMT") &&
-           g_time_zone_get_offset(zone, interval) != 0;
+           g_str_equal(g_time_zone_get_abbreviation(zone, interval), "GMT");
 }
 
+// In the rule that carries a zone past its listed changes, GLib 2.74 takes a "daylight" offset of
+// zero as not given. It then has Irish winters two hours east, and summers that begin that much
+// early. The winter after a summer shows by how much, if at all.
 static int interval_at(GTimeZone *zone, int64_t unix_s) {
     int interval = g_time_zone_find_interval(zone, G_TIME_TYPE_UNIVERSAL, unix_s);
-    if (interval == 0 || !is_misread(zone, interval - 1))
+    if (interval == 0 || !is_irish_winter(zone, interval - 1))
         return interval;
-    int early_s = g_time_zone_get_offset(zone, interval - 1);
+    int winter = g_time_zone_find_interval(zone, G_TIME_TYPE_UNIVERSAL, unix_s + MARCH_TO_WINTER_S);
+    int early_s = is_irish_winter(zone, winter) ? g_time_zone_get_offset(zone, winter) : 0;
     return g_time_zone_find_interval(zone, G_TIME_TYPE_UNIVERSAL, unix_s - early_s);
 }
 
 int zone_offset_s(GTimeZone *zone, int64_t unix_s) {
     int interval = interval_at(zone, unix_s);
-    return is_misread(zone, interval) ? 0 : g_time_zone_get_offset(zone, interval);
+    return is_irish_winter(zone, interval) ? 0 : g_time_zone_get_offset(zone, interval);
 }
 
 int64_t zone_local_s(GTimeZone *zone, int64_t unix_s) {

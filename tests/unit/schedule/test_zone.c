@@ -42,6 +42,8 @@ TEST(ireland_is_right_past_its_listed_changes) {
     int64_t winter_s = test_instant("2040-01-01") / NS_PER_S;
     int64_t spring_s = zone_next_change_s(zone, winter_s);
     assert_int_equal(zone_offset_s(zone, winter_s), 0);
+    assert_int_equal(zone_next_change_s(zone, test_instant("2038-01-01") / NS_PER_S) * NS_PER_S,
+                     test_instant("2038-03-28T01:00Z"));
     assert_int_equal(spring_s * NS_PER_S, test_instant("2040-03-25T01:00Z"));
     assert_int_equal(zone_offset_s(zone, spring_s), 3600);
     assert_int_equal(zone_next_change_s(zone, spring_s) * NS_PER_S,
