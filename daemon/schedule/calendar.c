@@ -58,7 +58,7 @@ static Calendar *mark_days(const CalendarEntry *entries, guint count) {
     for (guint i = 0; i < count; i++)
         last_day = CLAMP(entries[i].is_yearly ? LAST_DAY : entries[i].last_day, last_day, LAST_DAY);
     int day_count = last_day - first_day + 1;
-    g_autofree int *steps = g_new0(int, day_count + 1);
+    int *steps = g_new0(int, day_count + 1);
     Tally tally = {first_day, last_day, steps};
     for (guint i = 0; i < count; i++)
         tally_entry(&tally, &entries[i]);
@@ -71,6 +71,7 @@ static Calendar *mark_days(const CalendarEntry *entries, guint count) {
         depth += steps[i];
         calendar->words[i / WORD_DAYS] |= (uint32_t)(depth > 0) << i % WORD_DAYS;
     }
+    g_free(steps);
     return calendar;
 }
 

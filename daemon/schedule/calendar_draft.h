@@ -10,7 +10,7 @@
     "the lines have run together; with curl, send a file by --data-binary, since -d drops its "    \
     "line ends"
 
-enum { DRAFT_MAX_ENTRIES = 20000, DRAFT_MAX_YEARLY = 1000, NO_DAY = INT_MIN, NO_END = INT_MAX };
+enum { DRAFT_MAX_ENTRIES = 10000, DRAFT_MAX_YEARLY = 1000, NO_DAY = INT_MIN, NO_END = INT_MAX };
 
 typedef struct {
     int first_day, last_day; // inclusive

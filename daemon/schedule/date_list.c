@@ -10,7 +10,7 @@
 #define CELL_MARKS ",;|\t"
 #define PADDING BLANKS ",;|\"'"
 
-enum { MAX_TITLE_LINES = 4, SEARCHED_SIZE = 400 };
+enum { MAX_TITLE_LINES = 4, SEARCHED_CELLS = 8, SEARCHED_WORDS = 100, SEARCHED_SIZE = 400 };
 
 static const char *const WEEKS[] = {"last", NULL, "1st", "2nd", "3rd", "4th", "5th"}; // from -1
 
@@ -194,13 +194,10 @@ static bool read_entry(const Reader *reader, const char *start, Fault *fault) {
     return draft_add(reader->draft, entry, reader->line, fault);
 }
 
-// The first date that follows one of `marks`, or NULL.
-static const char *find_date_after(const char *line, const char *marks) {
-    for (const char *at = line; *at && at - line < SEARCHED_SIZE;) {
-        if (!scan_char(&at, marks)) {
-            at++;
-            continue;
-        }
+// The first date that follows one of the first few `marks`, or NULL.
+static const char *find_date_after(const char *at, const char *marks, int tries) {
+    while (tries-- && *(at += strcspn(at, marks))) {
+        at++;
         scan_skip(&at, PADDING);
         if (starts_with_date(at))
             return at;
@@ -240,10 +237,11 @@ static bool read_line(Reader *reader, Fault *fault) {
 
     const char *cursor = start;
     Date date;
-    const char *cell = starts_with_date(start) ? start : find_date_after(start, CELL_MARKS);
+    const char *cell =
+        starts_with_date(start) ? start : find_date_after(start, CELL_MARKS, SEARCHED_CELLS);
     if (cell || date_scan(&cursor, &date, fault) != SCAN_ABSENT)
         return read_entry(reader, cell ? cell : start, fault);
-    if (find_date_after(start, " :(="))
+    if (find_date_after(start, CELL_MARKS " :(=", SEARCHED_WORDS))
         return fault_invalid(fault, NULL,
                              "in '%.60s', put the date first; or begin with # if it is a comment",
                              start);
@@ -260,10 +258,8 @@ static bool read_lines(char *lines, CalendarDraft *draft, Fault *fault) {
     Reader reader = {.draft = draft};
     while ((reader.text = strsep(&lines, "\n"))) {
         reader.line++;
-        if (!*reader.text)
-            continue;
-        g_autofree char *plain = text_plain(reader.text);
-        reader.plain = plain;
+        g_autofree char *plain = g_str_is_ascii(reader.text) ? NULL : text_plain(reader.text);
+        reader.plain = plain ? plain : reader.text;
         if (!read_line(&reader, fault))
             return draft_blame_line(fault, reader.line);
     }

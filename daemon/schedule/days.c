@@ -9,11 +9,15 @@
 #define SEPARATORS " \t\r\n,;/&+."
 #define EXAMPLES "mon-fri, sat,sun, weekdays, weekends or daily"
 
+// "All" and "days" mean every day alone, and nothing in "all weekdays" or "weekend days".
+enum { ALL_IF_ALONE = 0x80 };
+
 static const struct {
     const char *names;
     uint8_t weekdays;
 } GROUPS[] = {
-    {"daily everyday day days all *", EVERY_WEEKDAY},
+    {"daily everyday *", EVERY_WEEKDAY},
+    {"all day days", ALL_IF_ALONE},
     {"weekdays weekday workdays workday", 0x3e},
     {"weekends weekend", 0x41},
     {"and every each on", 0},
@@ -69,7 +73,7 @@ bool days_parse(const char *text, uint8_t *weekdays, Fault *fault) {
         return fault_invalid(fault, NULL, "'%.*s' is not a day of the week; use " EXAMPLES,
                              (int)MIN(strcspn(culprit, ","), 40), culprit);
     }
-    *weekdays = read;
+    *weekdays = read == ALL_IF_ALONE ? EVERY_WEEKDAY : read & EVERY_WEEKDAY;
     return true;
 }
 

@@ -232,7 +232,7 @@ TEST(an_empty_file_is_not_an_empty_calendar) {
 
 TEST(size_is_limited) {
     g_autoptr(GString) text = g_string_new(NULL);
-    for (int i = 0; i <= 20000; i++)
+    for (int i = 0; i <= 10000; i++)
         g_string_append(text, "2027-12-25\n");
     Fault fault;
     assert_null(calendar_parse(text->str, NULL, &fault));

@@ -167,14 +167,14 @@ TEST(a_time_of_day_stands_alone) {
 
 TEST(weekdays_are_read_as_people_mean_them) {
     static const Case CASES[] = {
-        {"MON-FRI", "mon-fri"},         {"Fri-Mon", "mon,fri-sun"},
-        {"monday, tuesday", "mon,tue"}, {"weekdays", "mon-fri"},
-        {"weekends", "sat,sun"},        {"every day", "daily"},
-        {"mon \u2013 wed", "mon-wed"},  {"Mon. to Thurs.", "mon-thu"},
-        {"mo we fr", "mon,wed,fri"},    {"Tuesdays and Thursdays", "tue,thu"},
-        {"sat/sun", "sat,sun"},         {"mon..wed", "mon-wed"},
-        {"weekdays,sat", "mon-sat"},    {"sun-sat", "daily"},
-        {"tues,weds", "tue,wed"},
+        {"MON-FRI", "mon-fri"},          {"Fri-Mon", "mon,fri-sun"},
+        {"monday, tuesday", "mon,tue"},  {"weekdays", "mon-fri"},
+        {"weekends", "sat,sun"},         {"every day", "daily"},
+        {"mon \u2013 wed", "mon-wed"},   {"Mon. to Thurs.", "mon-thu"},
+        {"mo we fr", "mon,wed,fri"},     {"Tuesdays and Thursdays", "tue,thu"},
+        {"sat/sun", "sat,sun"},          {"mon..wed", "mon-wed"},
+        {"weekdays,sat", "mon-sat"},     {"sun-sat", "daily"},
+        {"all weekend days", "sat,sun"}, {"tues,weds", "tue,wed"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         Fault fault;
