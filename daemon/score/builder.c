@@ -40,11 +40,10 @@ static void fall_silent(ScoreBuilder *builder) {
     builder->divisor = PITCH_REST;
 }
 
-// The control word restarts the counter. Without it, a new count would wait for the half period's
-// end, and the note would be late.
 static void start_tone(ScoreBuilder *builder, int divisor) {
     builder->tones++;
-    if (!builder->legato || divisor != builder->divisor)
+    if (builder->divisor == PITCH_REST || builder->joining == JOIN_RESTART ||
+        (builder->joining == JOIN_TIE && divisor != builder->divisor))
         score_add_write(builder, PORT_PIT_CONTROL, SQUARE_WAVE);
     score_add_write(builder, PORT_PIT_COUNTER2, divisor & 0xff);
     score_add_write(builder, PORT_PIT_COUNTER2, divisor >> 8 & 0xff);

@@ -9,6 +9,14 @@
 enum { SCORE_MAX_TONES = 150000 };
 #define MS_PER_TICK (1000.0 * CLOCKS_PER_TICK / CLOCKS_PER_S)
 
+// How a tone follows another with no rest between. Restarting the counter makes it begin on time;
+// a new count alone waits for the end of a half period, but leaves the wave unbroken.
+typedef enum {
+    JOIN_RESTART,
+    JOIN_TIE,   // restart only if the pitch changes
+    JOIN_GLIDE, // never restart
+} Joining;
+
 typedef struct {
     GArray *writes;
     int64_t now_ps;
@@ -17,7 +25,7 @@ typedef struct {
     int64_t loop_ps;
     size_t loop_write;
     int passes;
-    bool legato; // a tone carries on from one of the same pitch, instead of being struck anew
+    Joining joining;
     bool too_long;
 } ScoreBuilder;
 

@@ -57,8 +57,9 @@ static void compose_school_bell(ScoreBuilder *builder) {
 }
 
 static void compose_siren(ScoreBuilder *builder) {
-    enum { STEPS = 200, STEP_MS = 10, LOW_HZ = 600 };
+    enum { STEPS = 400, STEP_MS = 5, LOW_HZ = 600 };
     builder->passes = 2;
+    builder->joining = JOIN_GLIDE;
     for (int step = 0; step < STEPS; step++)
         score_add_tone(builder, LOW_HZ * exp2(1.2 * sin(G_PI * step / STEPS)), STEP_MS);
 }

@@ -2,7 +2,7 @@
 
 #include "base/fields.h"
 #include "base/text.h"
-#include "score/builder.h"
+#include "score/notation.h"
 #include "score/pitch.h"
 
 static bool item_number(const cJSON *item, double *number) {
@@ -52,9 +52,21 @@ static Score *read_notes(const cJSON *fields, Fault *fault) {
     return score;
 }
 
+static Score *read_text(const cJSON *fields, Fault *fault) {
+    g_autofree char *text = NULL;
+    int format = NOTATION_ANY;
+    if (!fields_text(fields, "tune", SIZE_MAX, &text, fault) ||
+        !fields_choice(fields, "format", NOTATION_NAMES, &format, fault))
+        return NULL;
+    Score *score = notation_parse(text ? text : "", format, fault);
+    if (!score)
+        fault_blame(fault, "tune");
+    return score;
+}
+
 Score *score_read_tune(const cJSON *fields, Fault *fault) {
     if (!fields_at_most_one(fields, "notes tune", NULL, fault) ||
         !fields_at_most_one(fields, "notes format", NULL, fault))
         return NULL;
-    return read_notes(fields, fault);
+    return (fields_has(fields, "notes") ? read_notes : read_text)(fields, fault);
 }

@@ -1,5 +1,7 @@
 #include "score/score.h"
 
+static const ScoreNote NO_NOTE = {.start_ps = NEVER, .end_ps = NEVER};
+
 Score *score_ref(Score *score) {
     if (score)
         g_atomic_ref_count_inc(&score->references);
@@ -43,9 +45,15 @@ ScoreWrite score_next_write(const Score *score, ScoreCursor *cursor) {
 
 ScoreNote score_next_note(const Score *score, ScoreCursor *cursor) {
     if (!wrap(score, cursor, score->note_count, score->loop_note))
-        return (ScoreNote){.start_ps = NEVER, .end_ps = NEVER};
+        return NO_NOTE;
     ScoreNote note = score->notes[cursor->index++];
     note.start_ps += cursor->offset_ps;
     note.end_ps += cursor->offset_ps;
     return note;
+}
+
+ScoreNote score_next_note_before(const Score *score, ScoreCursor *cursor, int64_t end_ps) {
+    ScoreNote note = score_next_note(score, cursor);
+    note.end_ps = MIN(note.end_ps, end_ps);
+    return note.start_ps < end_ps ? note : NO_NOTE;
 }

@@ -59,6 +59,8 @@ typedef struct {
 // If there are no more, its times are NEVER.
 ScoreWrite score_next_write(const Score *score, ScoreCursor *cursor);
 ScoreNote score_next_note(const Score *score, ScoreCursor *cursor);
+// Likewise, for a sound that ends at `end_ps`: a note is cut there, and none follows.
+ScoreNote score_next_note_before(const Score *score, ScoreCursor *cursor, int64_t end_ps);
 
 // The nearest clock or frame. NEVER stays NEVER.
 static inline int64_t score_clock_at(int64_t time_ps) {

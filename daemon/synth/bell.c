@@ -46,9 +46,8 @@ int64_t bell_end_frame(const Score *score, int64_t duration_ps) {
 }
 
 static void fetch_note(BellVoice *voice) {
-    voice->note = score_next_note(voice->score, &voice->notes);
-    voice->strike_frame =
-        voice->note.start_ps < voice->duration_ps ? score_frame_at(voice->note.start_ps) : NEVER;
+    voice->note = score_next_note_before(voice->score, &voice->notes, voice->duration_ps);
+    voice->strike_frame = score_frame_at(voice->note.start_ps);
 }
 
 void bell_voice_start(BellVoice *voice, const Score *score, int64_t duration_ps) {
@@ -68,11 +67,15 @@ static Bell cast_bell(ScoreNote note, int64_t frame) {
         double shrink = pow(10, -FALL_DB / 20 / (PARTIALS[i].life * (double)frames));
         bell.turn_real[i] = (float)(shrink * cos(angle));
         bell.turn_imaginary[i] = (float)(shrink * sin(angle));
-        bell.real[i] = (float)PARTIALS[i].amplitude;
+        // All crest together as the strike ends, so that the peak is the same at every pitch.
+        bell.real[i] = (float)(PARTIALS[i].amplitude * sin(angle * STRIKE_FRAMES));
+        bell.imaginary[i] = (float)(PARTIALS[i].amplitude * cos(angle * STRIKE_FRAMES));
         total += PARTIALS[i].amplitude;
     }
-    for (int i = 0; i < BELL_PARTIALS && total > 0; i++)
+    for (int i = 0; i < BELL_PARTIALS && total > 0; i++) {
         bell.real[i] *= STRIKE_LEVEL / (float)total;
+        bell.imaginary[i] *= STRIKE_LEVEL / (float)total;
+    }
     return bell;
 }
 

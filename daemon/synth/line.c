@@ -10,10 +10,12 @@ enum {
     MIN_AUDIBLE_DIVISOR = 48,
 };
 
-// Band-limiting lifts a square wave's peak by up to 28%, and a change of pitch by a little more.
-static const float SQUARE_LEVEL = 0.68F;
+// Band-limiting lifts a square wave's peak by up to 28%. A change between high notes can nearly
+// double it unless they are softened, so the level of those slopes down.
+static const float LEVEL = 0.66F, HIGH_LEVEL = 0.5F;
+static const float SLOPE_FROM_HZ = 4000, SLOPE_TO_HZ = 8000;
 // The speaker's filter gives way to keep this much of a high note, which would else be lost.
-static const float LEAST_SOFT_GAIN = 0.75F;
+static const float LEAST_SOFT_GAIN = 0.72F;
 // A corner at 15 Hz.
 static const float MEAN_RATE = 0.002F;
 static const float INAUDIBLE = 4e-5F;
@@ -23,6 +25,11 @@ static float softness_for(double hz) {
     return gain >= LEAST_SOFT_GAIN ? 1 : (1 - LEAST_SOFT_GAIN) / (1 - gain);
 }
 
+static float sharp_level_for(float hz) {
+    float share = (hz - SLOPE_FROM_HZ) / (SLOPE_TO_HZ - SLOPE_FROM_HZ);
+    return LEVEL + (HIGH_LEVEL - LEVEL) * CLAMP(share, 0, 1);
+}
+
 static bool is_ultrasonic(const LineVoice *voice) {
     return voice->divisor && voice->divisor < MIN_AUDIBLE_DIVISOR;
 }
@@ -30,11 +37,13 @@ static bool is_ultrasonic(const LineVoice *voice) {
 static void set_levels(LineVoice *voice, int divisor, float duty) {
     voice->divisor = divisor;
     voice->duty = duty;
-    float swing = is_ultrasonic(voice) ? 0 : SQUARE_LEVEL / MAX(duty, 1 - duty);
+    float hz = divisor ? (float)CLOCKS_PER_S / (float)divisor : 0;
+    float level = voice->soft ? LEVEL : sharp_level_for(hz);
+    float swing = is_ultrasonic(voice) ? 0 : level / MAX(duty, 1 - duty);
     voice->levels[0] = -duty * swing;
     voice->levels[1] = (1 - duty) * swing;
     if (voice->soft)
-        voice->softness = divisor ? softness_for((double)CLOCKS_PER_S / divisor) : 1;
+        voice->softness = softness_for(hz);
 }
 
 static void hear_line(LineVoice *voice) {
@@ -54,18 +63,26 @@ static bool is_struck_again(const LineVoice *voice) {
            voice->next_note.divisor == voice->note.divisor && !voice->next_note.tied;
 }
 
+static void fetch_note(LineVoice *voice) {
+    voice->next_note =
+        score_next_note_before(voice->playhead.score, &voice->notes, voice->duration_ps);
+}
+
 static void shape_next_note(LineVoice *voice) {
     bool follows = voice->next_note.start_ps == voice->note.end_ps;
     voice->opens = !follows || is_struck_again(voice);
     voice->note = voice->next_note;
-    voice->next_note = score_next_note(voice->playhead.score, &voice->notes);
+    fetch_note(voice);
     voice->start_frame = score_frame_at(voice->note.start_ps);
     voice->end_frame = score_frame_at(voice->note.end_ps);
 }
 
-void line_voice_start(LineVoice *voice, const Score *score, bool soft) {
-    *voice = (LineVoice){.playhead = playhead_start(score), .soft = soft, .note.end_ps = -1};
-    voice->next_note = score_next_note(score, &voice->notes);
+void line_voice_start(LineVoice *voice, const Score *score, int64_t duration_ps, bool soft) {
+    *voice = (LineVoice){.playhead = playhead_start(score),
+                         .duration_ps = duration_ps,
+                         .soft = soft,
+                         .note.end_ps = -1};
+    fetch_note(voice);
     shape_next_note(voice);
     set_levels(voice, 0, 0);
     hear_line(voice);

@@ -12,6 +12,7 @@
 typedef struct {
     Playhead playhead; // runs ahead of the output
     Steps steps;
+    int64_t duration_ps;
     bool soft;
     // How the line is heard at the playhead.
     int divisor; // 0 outside a note
@@ -26,6 +27,6 @@ typedef struct {
 } LineVoice;
 
 // `soft` chooses the speaker's low-pass filter. `score` must outlive the voice.
-void line_voice_start(LineVoice *voice, const Score *score, bool soft);
+void line_voice_start(LineVoice *voice, const Score *score, int64_t duration_ps, bool soft);
 // Makes the next chunk. Returns false, with `chunk` undefined, if it is silent.
 bool line_voice_render(LineVoice *voice, float *chunk);

@@ -32,8 +32,8 @@ cJSON *sound_notes_json(const Sound *sound, Fault *fault) {
     g_autoptr(GString) list = g_string_new("[");
     ScoreCursor cursor = {0};
     for (int count = 0; sound->score; count++) {
-        ScoreNote note = score_next_note(sound->score, &cursor);
-        if (note.start_ps >= duration_ps)
+        ScoreNote note = score_next_note_before(sound->score, &cursor, duration_ps);
+        if (note.start_ps == NEVER)
             break;
         if (count == SOUND_MAX_LISTED_NOTES) {
             fault_invalid(fault, "preview",
@@ -44,7 +44,6 @@ cJSON *sound_notes_json(const Sound *sound, Fault *fault) {
         }
         if (count)
             g_string_append_c(list, ',');
-        note.end_ps = MIN(note.end_ps, duration_ps);
         append_note(list, note);
     }
     g_string_append_c(list, ']');

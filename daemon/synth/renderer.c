@@ -56,7 +56,7 @@ static void start_source(Renderer *renderer) {
     // Noise has no pitch to strike.
     if (sound->voice != VOICE_BELL || !sound->score->note_count) {
         renderer->source = SOURCE_LINE;
-        line_voice_start(&renderer->line, sound->score, sound->voice != VOICE_SQUARE);
+        line_voice_start(&renderer->line, sound->score, duration_ps, sound->voice != VOICE_SQUARE);
         return;
     }
     renderer->source = SOURCE_BELL;
