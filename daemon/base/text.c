@@ -56,6 +56,21 @@ static char *from_wide(const uint8_t *bytes, size_t size, Encoding encoding) {
     return g_string_free(g_steal_pointer(&text), false);
 }
 
+// iCalendar writers fold long lines by bytes, even inside a character. Gives the text with each
+// such fold moved behind its character, or NULL if it is still not UTF-8.
+static char *mend_folds(const uint8_t *bytes, size_t size) {
+    g_autofree char *text = g_strndup((const char *)bytes, size);
+    for (char *at = text; (at = strchr(at, '\n')); at++) {
+        char *fold = at - (at > text && at[-1] == '\r');
+        for (; (at[1] == ' ' || at[1] == '\t') && (at[2] & 0xc0) == 0x80; at++, fold++) {
+            char continuation = at[2];
+            memmove(fold + 1, fold, (size_t)(at + 2 - fold));
+            *fold = continuation;
+        }
+    }
+    return g_utf8_validate(text, -1, NULL) ? g_steal_pointer(&text) : NULL;
+}
+
 static char *from_narrow(const uint8_t *bytes, size_t size) {
     // Where Windows-1252 differs from Latin-1.
     static const uint16_t FROM_80H[32] = {
@@ -66,6 +81,9 @@ static char *from_narrow(const uint8_t *bytes, size_t size) {
         return NULL;
     if (g_utf8_validate_len((const char *)bytes, size, NULL))
         return g_strndup((const char *)bytes, size);
+    char *mended = mend_folds(bytes, size);
+    if (mended)
+        return mended;
     GString *text = g_string_sized_new(size);
     for (size_t i = 0; i < size; i++)
         g_string_append_unichar(text, bytes[i] >> 5 == 4 ? FROM_80H[bytes[i] - 0x80] : bytes[i]);

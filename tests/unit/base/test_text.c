@@ -18,6 +18,7 @@ TEST(encodings_and_line_ends_change_nothing) {
     assert_decodes("\xff\xfe\0\0x\0\0\0", "x");
     assert_decodes("caf\xe9 \x80", "café €");
     assert_decodes("x\x1a", "x");
+    assert_decodes("No\xc3\r\n \xabl", "Noë\n l"); // an .ics line folded inside a character
 }
 
 TEST(binary_data_is_refused) {
