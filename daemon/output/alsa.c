@@ -10,6 +10,9 @@
 
 #include <alsa/asoundlib.h>
 
+// alsa-lib converts rates by the ratio of two period sizes, so any period that is not a whole
+// number of frames at 44.1 kHz too would put the pitch out.
+enum { PERIOD_STEP_FRAMES = 160 };
 enum { PERIODS = 4, GROWN_BUFFER_MAX_FRAMES = 7680 };
 
 typedef struct {
@@ -60,7 +63,7 @@ static int configure(AlsaOutput *alsa) {
     snd_pcm_hw_params_alloca(&hardware);
     snd_pcm_sw_params_alloca(&software);
     snd_pcm_uframes_t buffer = (snd_pcm_uframes_t)alsa->asked_frames;
-    snd_pcm_uframes_t period = buffer / PERIODS;
+    snd_pcm_uframes_t period = MAX(buffer / PERIODS / PERIOD_STEP_FRAMES, 1) * PERIOD_STEP_FRAMES;
 
     int error = snd_pcm_hw_params_any(pcm, hardware);
     if (error >= 0)
