@@ -35,11 +35,20 @@ static bool goes_before(const Playback *newcomer, const Playback *other) {
     return track_interrupts(newcomer->track, other->track);
 }
 
+static bool takes_over(const Playback *newcomer, const Playback *other) {
+    return goes_before(newcomer, other) && track_interrupts(newcomer->track, other->track);
+}
+
+// Giving way makes the order no simple sort: a newcomer must be ahead of all that it interrupts,
+// and short of that it passes only those that it may.
 static void insert(Queue *queue, Playback *playback) {
-    GList *link = queue->active.head;
-    while (link && !goes_before(playback, link->data))
-        link = link->next;
-    g_queue_insert_before(&queue->active, link, playback);
+    GList *limit = queue->active.head;
+    while (limit && !takes_over(playback, limit->data))
+        limit = limit->next;
+    GList *ahead = limit ? limit->prev : queue->active.tail;
+    while (ahead && goes_before(playback, ahead->data))
+        ahead = ahead->prev;
+    g_queue_insert_after(&queue->active, ahead, playback);
 }
 
 static void set_due(const Queue *queue, Playback *playback, int64_t now_ns) {
