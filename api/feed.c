@@ -1,6 +1,7 @@
 #include "api/feed.h"
 
 #include "api/api.h"
+#include "api/pc.h"
 #include "base/units.h"
 #include "host/timer.h"
 
@@ -117,7 +118,7 @@ static char *next_message(Listener *listener) {
     if (!listener->tick_owed)
         return NULL;
     listener->tick_owed = false;
-    g_autoptr(cJSON) tick = cJSON_CreateObject();
+    g_autoptr(cJSON) tick = pc_ticks_json(feed->services);
     json_add_text(tick, "type", "tick");
     return format_message(0, "tick", tick);
 }

@@ -1,10 +1,12 @@
+import os
+import subprocess
 from contextlib import ExitStack
 
 import pytest
 
 pytest.register_assert_rewrite("harness", "audio")
 
-from harness import Daemon  # noqa: E402
+from harness import BIN, PATIENCE_S, Daemon  # noqa: E402
 
 
 @pytest.fixture
@@ -32,3 +34,13 @@ def shared_chimed(tmp_path_factory):
     daemon = Daemon(tmp_path_factory.mktemp("chimed")).start()
     yield daemon
     daemon.stop()
+
+
+@pytest.fixture
+def run_chimed(tmp_path):
+    """run_chimed(*options, env=) runs a chimed that is expected to exit by itself."""
+    def run(*args, env=None):
+        return subprocess.run([BIN / "chimed", *args], capture_output=True, text=True,
+                              env=os.environ | {"XDG_STATE_HOME": str(tmp_path)} | (env or {}),
+                              timeout=PATIENCE_S)
+    return run
