@@ -60,6 +60,7 @@ endfunction()
 
 add_subdirectory(daemon)
 add_subdirectory(api)
+add_subdirectory(clients)
 if(CHIMED_TESTS)
   enable_testing()
   add_subdirectory(tests)
