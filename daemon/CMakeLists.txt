@@ -12,6 +12,8 @@ chimed_folder(player player base host output synth Threads::Threads)
 chimed_folder(store store base host schedule PkgConfig::SQLITE)
 chimed_folder(service service base host pc player schedule score store)
 
+add_subdirectory(decoder)
+
 add_executable(chimed main.c)
 target_link_libraries(chimed PRIVATE api)
 install(TARGETS chimed)

@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #define WAV_MAX_FRAMES ((INT64_C(0xffffffff) - 36) / 2)
+#define WAV_MAX_RECORDING_FRAMES (INT64_C(5) * 60 * 48000)
 
 typedef struct {
     char riff[4];
