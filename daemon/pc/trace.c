@@ -64,7 +64,7 @@ static bool record_change(Trace *trace, bool of_any_pin, Fault *fault) {
         return true;
     if (trace->samples->len > TRACE_MAX_CHANGES)
         return fault_invalid(fault, NULL,
-                             "the waveform passes the limit of 500,000 changes; shorten the "
+                             "the waveform passes the limit of 250,000 changes; shorten the "
                              "program, or pick fewer pins, as in pins=out2,speaker");
     record(trace);
     return true;

@@ -7,7 +7,7 @@
 #include "base/fault.h"
 #include "pc/board.h"
 
-enum { TRACE_MAX_CHANGES = 500000, TRACE_ALL_PINS = (1 << PIN_COUNT) - 1 };
+enum { TRACE_MAX_CHANGES = 250000, TRACE_ALL_PINS = (1 << PIN_COUNT) - 1 };
 
 // Indexed by Pin, and NULL-terminated.
 extern const char *const trace_pin_names[PIN_COUNT + 1];
