@@ -184,7 +184,7 @@ bool post_simulate(Request *request, Fault *fault) {
     Job *job = g_new(Job, 1);
     *job = (Job){.request = request, .simulation = simulation};
     if (carry_on(job, fault))
-        return true;
+        return true; // NOLINT(clang-analyzer-unix.Malloc): carry_on has taken the job
     free_job(job);
     return false;
 }

@@ -78,9 +78,10 @@ int pit_counter_period(const PitCounter *counter) {
 static uint16_t bcd_subtract(uint16_t bits, int64_t steps) {
     unsigned result = 0;
     for (int shift = 0; shift < 16; shift += 4) {
-        int64_t digit = (bits >> shift & 15) - steps;
-        steps = digit < 0 ? -floor_div(digit, 10) : 0;
-        result |= (unsigned)(digit < 0 ? floor_mod(digit, 10) : digit) << shift;
+        int digit = bits >> shift & 15;
+        int64_t past_nine = steps - digit - 1;
+        result |= (unsigned)(past_nine < 0 ? digit - steps : 9 - past_nine % 10) << shift;
+        steps = past_nine < 0 ? 0 : past_nine / 10 + 1;
     }
     return (uint16_t)result;
 }

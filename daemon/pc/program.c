@@ -383,12 +383,15 @@ static bool parse_lines(Parser *parser, char *text, Fault *fault) {
 }
 
 Program *program_parse(const char *text, Fault *fault) {
-    g_autoptr(Program) program = g_new0(Program, 1);
+    Program *program = g_new0(Program, 1);
     program->statements = g_array_new(false, false, sizeof(Statement));
     g_autoptr(GArray) loops = g_array_new(false, false, sizeof(OpenLoop));
     g_autofree char *plain = text_plain(text);
     Parser parser = {program, loops, 0};
-    return parse_lines(&parser, plain, fault) ? g_steal_pointer(&program) : NULL;
+    if (parse_lines(&parser, plain, fault))
+        return program;
+    program_free(program);
+    return NULL;
 }
 
 void program_free(Program *program) {

@@ -49,7 +49,6 @@ typedef struct {
 // `text` is UTF-8.
 Program *program_parse(const char *text, Fault *fault);
 void program_free(Program *program);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Program, program_free)
 
 // Whether the first word outside comments is one of the language's, to tell a program from a tune.
 bool program_recognise(const char *text);

@@ -271,13 +271,7 @@ void simulation_trace(Simulation *simulation, unsigned pins) {
     simulation->pins = pins;
 }
 
-bool simulation_play(const char *text, SpeakerListener listener, void *context, int64_t *clocks,
-                     Fault *fault) {
-    g_autoptr(Simulation) simulation = simulation_new(text, fault);
-    if (!simulation)
-        return false;
-    simulation->listener = listener;
-    simulation->context = context;
+static bool play_to_end(Simulation *simulation, Fault *fault) {
     const Progress *progress = &simulation->progress;
     while (!progress->ended) {
         if (!simulation_run_slice(simulation, fault))
@@ -289,6 +283,19 @@ bool simulation_play(const char *text, SpeakerListener listener, void *context, 
             return program_blame_line(fault, progress->line);
         }
     }
-    *clocks = simulation->outcome.bios.board.now_clocks;
     return true;
+}
+
+bool simulation_play(const char *text, SpeakerListener listener, void *context, int64_t *clocks,
+                     Fault *fault) {
+    Simulation *simulation = simulation_new(text, fault);
+    if (!simulation)
+        return false;
+    simulation->listener = listener;
+    simulation->context = context;
+    bool played = play_to_end(simulation, fault);
+    if (played)
+        *clocks = simulation->outcome.bios.board.now_clocks;
+    simulation_free(simulation);
+    return played;
 }
