@@ -37,12 +37,19 @@ static int64_t year_2000_s(void) {
     return civil_day_number(2000, 1, 1) * S_PER_DAY;
 }
 
+// Small and large numbers are equally likely.
+static uint32_t of_any_size(GRand *random, int most_bits) {
+    int bits = g_rand_int_range(random, 1, most_bits + 1);
+    return g_rand_int(random) >> (32 - bits);
+}
+
 TEST(the_calendar_keeps_a_century_in_each_format) {
     g_autoptr(GRand) random = g_rand_new_with_seed(146818);
     for (int format = BCD_12; format <= BINARY_24; format += 2) {
         Rtc rtc = clock_at(format, year_2000_s());
-        for (int64_t clocks = 0; clocks < 36500 * S_PER_DAY * CLOCKS_PER_S;) {
-            int64_t step = (int64_t)g_rand_int(random) << 12 >> g_rand_int_range(random, 0, 30);
+        // No step reaches 2100, whose February the chip makes a day too long.
+        for (int64_t clocks = 0; clocks < 36300 * S_PER_DAY * CLOCKS_PER_S;) {
+            int64_t step = of_any_size(random, 32) * INT64_C(4099);
             rtc_advance(&rtc, step);
             clocks += step;
             Rtc expected = clock_at(format, year_2000_s() + clocks / CLOCKS_PER_S);
@@ -63,7 +70,7 @@ TEST(nonsense_in_the_registers_jumps_as_it_steps) {
     for (int round = 0; round < 500; round++) {
         Rtc jumper = clock_at(round % 4 * 2, 0);
         for (int index = 0; index < RTC_A; index++)
-            rtc_write(&jumper, index, g_rand_int(random) >> g_rand_int_range(random, 24, 32));
+            rtc_write(&jumper, index, of_any_size(random, 8));
         Rtc stepper = jumper;
         int steps = g_rand_int_range(random, 1, 400);
         int64_t step = g_rand_int_range(random, 1, round % 2 ? 100 : 200000) * CLOCKS_PER_S;

@@ -42,7 +42,8 @@ TEST(years_pass_with_no_tick_or_second_lost) {
         int64_t now_ns = instant_ns(starts[i / G_N_ELEMENTS(zones)]);
         Timekeeper keeper = timekeeper_new(zone, now_ns);
         for (int64_t end_ns = now_ns + 366 * NS_PER_DAY; now_ns < end_ns;) {
-            now_ns += (int64_t)g_rand_int(random) << g_rand_int_range(random, 0, 15);
+            int scale = g_rand_int_range(random, 0, 15);
+            now_ns += (int64_t)g_rand_int(random) << scale;
             timekeeper_advance(&keeper, zone, now_ns);
             assert_shows_local_time(&keeper, zone, now_ns);
         }
