@@ -5,6 +5,7 @@
 #include <string.h>
 
 enum { DEFAULT_HZ = 440, MAX_HZ = 20000, MAX_MS = 3600000, MAX_REPEATS = 3600000 };
+enum { MAX_TONES = 150000 };
 
 static const BeepTone DEFAULT_TONE = {.hz = DEFAULT_HZ, .ms = 200, .gap_ms = 100, .repeats = 1};
 static const char WITH_VALUE[] = "flrdDe";
@@ -47,6 +48,8 @@ static bool refuse_option(Fault *fault) {
 }
 
 static bool set_flag(BeepCommand *command, char option, Fault *fault) {
+    if (option == 'n' && command->tones->len == MAX_TONES)
+        return fault_invalid(fault, NULL, "this passes the limit of %d tones", MAX_TONES);
     if (option == 'n')
         g_array_append_vals(command->tones, &DEFAULT_TONE, 1);
     else if (option == 's' || option == 'c')

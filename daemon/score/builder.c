@@ -9,8 +9,9 @@
 enum {
     SQUARE_WAVE = 0xb6, // counter 2, both bytes, mode 3, binary
     WARBLE_MS = 30,
-    // With a pass of at least 1 ms, this bounds the work of playing: a write on every clock, twice.
-    MAX_WRITES_PER_MS = 2400,
+    // With a pass of at least 1 ms, these bound the work of playing.
+    MAX_WRITES_PER_MS = 2400, // two on every clock
+    MAX_NOTES_PER_MS = 100,
 };
 
 void score_builder_clear(ScoreBuilder *builder) {
@@ -97,6 +98,12 @@ bool score_builder_check(const ScoreBuilder *builder, Fault *fault) {
     return true;
 }
 
+static bool refuse_speed(int limit, const char *things, Fault *fault) {
+    return fault_invalid(fault, NULL,
+                         "this is too fast to play: it passes the limit of %d %s in 1 ms", limit,
+                         things);
+}
+
 static bool check_playable(const Score *score, Fault *fault) {
     if (score_duration_ps(score, 1) > SCORE_MAX_PS)
         return refuse_length(fault);
@@ -104,10 +111,10 @@ static bool check_playable(const Score *score, Fault *fault) {
         return fault_invalid(fault, NULL, "this is too short to play; it must last at least 1 ms");
     for (size_t i = MAX_WRITES_PER_MS; i < score->write_count; i++)
         if (score->writes[i].at_ps - score->writes[i - MAX_WRITES_PER_MS].at_ps < PS_PER_MS)
-            return fault_invalid(fault, NULL,
-                                 "this is too fast to play: it passes the limit of %d port writes "
-                                 "in 1 ms",
-                                 MAX_WRITES_PER_MS);
+            return refuse_speed(MAX_WRITES_PER_MS, "port writes", fault);
+    for (size_t i = MAX_NOTES_PER_MS; i < score->note_count; i++)
+        if (score->notes[i].start_ps - score->notes[i - MAX_NOTES_PER_MS].start_ps < PS_PER_MS)
+            return refuse_speed(MAX_NOTES_PER_MS, "notes", fault);
     return true;
 }
 
@@ -122,8 +129,6 @@ Score *score_builder_finish(ScoreBuilder *builder, Fault *fault) {
     score->passes = builder->passes;
     score->writes = g_array_steal(builder->writes, &score->write_count);
     score->loop_write = score->length_ps ? builder->loop_write : score->write_count;
-    if (!check_playable(score, fault))
-        return NULL;
     score_listen(score);
-    return g_steal_pointer(&score);
+    return check_playable(score, fault) ? g_steal_pointer(&score) : NULL;
 }

@@ -27,9 +27,10 @@ static bool add_note(ScoreBuilder *builder, const cJSON *pair, Fault *fault) {
     return score_builder_check(builder, fault);
 }
 
-static bool add_notes(ScoreBuilder *builder, const cJSON *notes, Fault *fault) {
-    g_autoptr(cJSON) parsed = NULL;
-    if (cJSON_IsString(notes) && !(notes = parsed = json_parse(notes->valuestring, fault)))
+static bool add_notes(ScoreBuilder *builder, const cJSON *given, Fault *fault) {
+    g_autoptr(cJSON) parsed = cJSON_IsString(given) ? json_parse(given->valuestring, fault) : NULL;
+    const cJSON *notes = cJSON_IsString(given) ? parsed : given;
+    if (!notes)
         return fault_prefix(fault, "notes must be JSON, as in [[440,200],[0,100]]: ");
     if (!cJSON_IsArray(notes) || !notes->child)
         return fault_invalid(fault, NULL,

@@ -39,6 +39,7 @@ TEST(what_cannot_be_played_is_refused) {
         {"out 61 03\nwait 5", "1 ms"},
         {"out 61 03\nwait 3601s", "1 hour"},
         {"repeat 5000\nout 61 02\nout 61 00\nend\nwait 1s", "too fast"},
+        {"out 43 96\nout 61 03\nrepeat 999\nout 42 60\nwait 2\nend", "100 notes"},
         {"out 61 03\nwiat 5ms", "line 2"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
