@@ -9,7 +9,7 @@ from audio import CLOCK_HZ, RATE, bursts, decibels, pitch, played_hz, preview
 
 VOICES = ["speaker", "square", "bell"]
 # The ends of the range, and the worst in a sweep of all of it.
-HARD_DIVISORS = [60, 61, 149, 12000, 2754, 3500, 2878]
+HARD_DIVISORS = [60, 61, 149, 12000, 2878, 2500, 3500, 160]
 
 
 def worst_alias_db(daemon, divisor):
