@@ -89,18 +89,18 @@ static bool parse_in(Words words, Statement *statement, Fault *fault) {
 }
 
 static const struct Unit {
-    const char *names;
+    const char *names[6];
     Op op;
     int64_t scale;
 } units[] = {
-    {"ms msec millisecond milliseconds", OP_WAIT_NS, NS_PER_MS},
-    {"s sec secs second seconds", OP_WAIT_NS, NS_PER_S},
-    {"tick ticks", OP_WAIT_CLOCKS, CLOCKS_PER_TICK},
-    {"us µs μs microsecond microseconds", OP_WAIT_NS, NS_PER_US},
-    {"m min mins minute minutes", OP_WAIT_NS, NS_PER_MINUTE},
-    {"h hr hour hours", OP_WAIT_NS, NS_PER_HOUR},
-    {"d day days", OP_WAIT_NS, NS_PER_DAY},
-    {"clock clocks pulse pulses", OP_WAIT_CLOCKS, 1},
+    {{"ms", "msec", "millisecond", "milliseconds"}, OP_WAIT_NS, NS_PER_MS},
+    {{"s", "sec", "secs", "second", "seconds"}, OP_WAIT_NS, NS_PER_S},
+    {{"tick", "ticks"}, OP_WAIT_CLOCKS, CLOCKS_PER_TICK},
+    {{"us", "µs", "μs", "microsecond", "microseconds"}, OP_WAIT_NS, NS_PER_US},
+    {{"m", "min", "mins", "minute", "minutes"}, OP_WAIT_NS, NS_PER_MINUTE},
+    {{"h", "hr", "hour", "hours"}, OP_WAIT_NS, NS_PER_HOUR},
+    {{"d", "day", "days"}, OP_WAIT_NS, NS_PER_DAY},
+    {{"clock", "clocks", "pulse", "pulses"}, OP_WAIT_CLOCKS, 1},
 };
 
 // Reads a unit's name, and the blank on either side of it.
@@ -109,8 +109,8 @@ static const struct Unit *read_unit(const char **text) {
     size_t length = strcspn(name, DIGITS " ");
     *text = name + length + (name[length] == ' ');
     for (size_t i = 0; length && i < G_N_ELEMENTS(units); i++)
-        for (const char *at = units[i].names; at; at = strchr(at, ' '), at += at != NULL)
-            if (*at == *name && !strncmp(at, name, length) && (!at[length] || at[length] == ' '))
+        for (const char *const *known = units[i].names; *known; known++)
+            if (**known == *name && !strncmp(*known, name, length) && !(*known)[length])
                 return &units[i];
     return NULL;
 }

@@ -90,6 +90,7 @@ TEST(a_fault_gives_its_line_and_cause) {
         {"out 67 b6", 1, "no port '67'"},
         {"out 62 0", 1, "only be read"},
         {"wait -1", 1, "cannot wait"},
+        {"wait 99x", 1, "cannot wait"},
         {"wait 1.5", 1, "cannot wait"},
         {"wait 1.5ticks", 1, "cannot wait"},
         {"wait 1,500ms", 1, "cannot wait"},
