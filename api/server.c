@@ -21,8 +21,8 @@ struct Server {
     Connections *connections;
     GArray *listen_fds;
     GPtrArray *accept_sources;
-    Timer *accept_timer;
-    sd_event_source *io_source, *kick_source;
+    Timer *accept_timer, *kick_timer;
+    sd_event_source *io_source;
 };
 
 static Connection *connection_of(struct MHD_Connection *mhd) {
@@ -72,11 +72,12 @@ static void on_completed(void *context G_GNUC_UNUSED, struct MHD_Connection *mhd
 }
 
 void server_kick(Server *server) {
-    sd_event_source_set_enabled(server->kick_source, SD_EVENT_ONESHOT);
+    timer_set(server->kick_timer, 0);
 }
 
 // Deadlines are ours, so libmicrohttpd's only timeout is "at once": it has work left over.
-static void run(Server *server) {
+static void run(void *context) {
+    Server *server = context;
     MHD_run(server->mhd);
     MHD_UNSIGNED_LONG_LONG timeout_ms;
     if (MHD_get_timeout(server->mhd, &timeout_ms) == MHD_YES)
@@ -85,11 +86,6 @@ static void run(Server *server) {
 
 static int on_ready(sd_event_source *source G_GNUC_UNUSED, int fd G_GNUC_UNUSED,
                     uint32_t events G_GNUC_UNUSED, void *context) {
-    run(context);
-    return 0;
-}
-
-static int on_kick(sd_event_source *source G_GNUC_UNUSED, void *context) {
     run(context);
     return 0;
 }
@@ -156,11 +152,6 @@ bool server_check_tls(const Config *config, Fault *fault) {
 static bool join_loop(Server *server, sd_event *loop, Fault *fault) {
     int epoll_fd = MHD_get_daemon_info(server->mhd, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
     int error = sd_event_add_io(loop, &server->io_source, epoll_fd, EPOLLIN, on_ready, server);
-    if (error >= 0)
-        error = sd_event_add_defer(loop, &server->kick_source, on_kick, server);
-    // A deferred source is always pending, so at equal priority a long download would starve all.
-    if (error >= 0)
-        error = sd_event_source_set_priority(server->kick_source, SD_EVENT_PRIORITY_NORMAL + 1);
     for (guint i = 0; error >= 0 && i < server->listen_fds->len; i++) {
         sd_event_source *source = NULL;
         error = sd_event_add_io(loop, &source, g_array_index(server->listen_fds, int, i), EPOLLIN,
@@ -178,6 +169,7 @@ Server *server_new(Api *api, Fault *fault) {
     server->connections = connections_new(services->loop);
     server->accept_sources = g_ptr_array_new();
     server->accept_timer = timer_new(services->loop, resume_accepting, server);
+    server->kick_timer = timer_new(services->loop, run, server);
     if ((server->mhd = start_mhd(services->config, server, fault)) &&
         (server->listen_fds = listeners_open(services->config, fault)) &&
         join_loop(server, services->loop, fault))
@@ -201,7 +193,7 @@ void server_free(Server *server) {
         sd_event_source_disable_unref(server->accept_sources->pdata[i]);
     g_ptr_array_unref(server->accept_sources);
     g_clear_pointer(&server->listen_fds, g_array_unref);
-    sd_event_source_disable_unref(server->kick_source);
+    timer_free(server->kick_timer);
     timer_free(server->accept_timer);
     connections_free(server->connections);
     g_free(server);

@@ -5,7 +5,7 @@ import socket
 
 import pytest
 
-from harness import PATIENCE_S, Device, wait_until
+from harness import PATIENCE_S, Device, starting_at, wait_until
 
 
 def test_help_and_version(run_chimed):
@@ -116,3 +116,11 @@ def test_systemd_hears_of_readiness_and_not_of_a_stuck_audio_thread(launch, tmp_
         wait_until(lambda: "audio thread is stuck" in chimed.log)
         chimed.device.set("hung", False)
         wait_until(lambda: manager.recv(999) == b"WATCHDOG=1")
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("date", ["2001-01-01", "2040-02-29"])
+def test_it_runs_at_another_date_under_libfaketime(launch, date):
+    chimed = launch(env=starting_at(f"{date} 12:00:00"))
+    assert chimed.get("/v1/ticks?wait=2").ok()["time"].startswith(f"{date}T12:0")
+    chimed.post("/v1/tone", ms=20, wait=True).ok(200)
