@@ -1,0 +1,177 @@
+#include "base/duration.h"
+#include "base/fields.h"
+#include "chimectl/actions.h"
+#include "chimectl/files.h"
+#include "chimectl/phrases.h"
+#include "chimectl/screen.h"
+#include "chimectl/waiting.h"
+
+#include <string.h>
+
+// The arguments from `first` on are a time, or "in" and a duration.
+static bool read_time(Job *job, guint first, Fault *fault) {
+    bool counts_down = !g_strcmp0(job_argument(job, first), "in");
+    return job_set_field(job, counts_down ? "in" : "at",
+                         job_words(job, first + counts_down, G_MAXUINT), fault);
+}
+
+static bool create(Job *job, Fault *fault) {
+    if (!load_tune(job, fault))
+        return false;
+    Call call = job_call(job, NULL);
+    const char *id = json_get_text(job->local, "id");
+    if (id) {
+        call.method = "PUT";
+        call.path = job_path(job, "/v1/alarms/{}", id);
+    }
+    g_autoptr(cJSON) alarm = job_fetch(job, &call, fault);
+    if (!alarm)
+        return false;
+    job_show(job, alarm);
+    fflush(stdout);
+    return !job_has(job, "wait") || await_alarm(job, alarm, fault);
+}
+
+bool run_alarm_add(Job *job, Fault *fault) {
+    return read_time(job, 0, fault) && create(job, fault);
+}
+
+// The duration is as many words as can be read as one: "1h 30m roast", "10 minutes".
+bool run_timer(Job *job, Fault *fault) {
+    enum { DURATION_WORDS_MAX = 8 };
+    guint words = MIN(job->arguments->len, DURATION_WORDS_MAX);
+    int64_t duration_ns;
+    while (!duration_parse(job_words(job, 0, words), &duration_ns, fault))
+        if (!--words)
+            return false;
+    return job_set_field(job, "in", job_words(job, 0, words), fault) &&
+           job_set_field(job, "label", job_words(job, words, G_MAXUINT), fault) &&
+           create(job, fault);
+}
+
+bool run_alarm_edit(Job *job, Fault *fault) {
+    if (!read_time(job, 1, fault) || !load_tune(job, fault))
+        return false;
+    if (!job->fields->child)
+        return fault_invalid(fault, NULL, "say what to change; see 'chimectl help alarm edit'");
+    Call call = job_call(job, job_argument(job, 0));
+    return job_send(job, &call, fault);
+}
+
+bool run_alarm_enable(Job *job, Fault *fault) {
+    cJSON_AddTrueToObject(job->fields, "enabled");
+    return job_run(job, fault);
+}
+
+bool run_alarm_disable(Job *job, Fault *fault) {
+    cJSON_AddFalseToObject(job->fields, "enabled");
+    return job_run(job, fault);
+}
+
+bool run_alarm_wait(Job *job, Fault *fault) {
+    const char *id = job_argument(job, 0);
+    Call call = id ? job_call(job, id) : (Call){.path = "/v1/status"};
+    g_autoptr(cJSON) reply = job_fetch(job, &call, fault);
+    if (!reply)
+        return false;
+    const cJSON *alarm = id ? reply : cJSON_GetArrayItem(json_get(reply, "ringing"), 0);
+    if (!alarm)
+        alarm = json_get(reply, "next_alarm");
+    if (!cJSON_IsObject(alarm))
+        return fault_set(fault, FAULT_CONFLICT, "no alarm is set; use 'chimectl alarm add'");
+    return await_alarm(job, alarm, fault);
+}
+
+bool run_snooze(Job *job, Fault *fault) {
+    return job_set_field(job, "for", job_words(job, 0, G_MAXUINT), fault) && job_run(job, fault);
+}
+
+const char *alarm_title(Job *job, const cJSON *alarm) {
+    const char *label = member(job, alarm, "label"), *id = member(job, alarm, "id");
+    return *label ? job_text(job, "Alarm %s (%s)", id, label) : job_text(job, "Alarm %s", id);
+}
+
+static const char *rule_of(Job *job, const cJSON *alarm) {
+    static const struct {
+        const char *field, *prefix;
+    } PARTS[] = {{"at", ""},        {"in", "timer "},     {"cron", "cron "}, {"bcd", "bcd "},
+                 {"days", ""},      {"tz", ""},           {"from", "from "}, {"until", "until "},
+                 {"only", "only "}, {"except", "except "}};
+    const char *rule = "";
+    for (size_t i = 0; i < G_N_ELEMENTS(PARTS); i++) {
+        const char *value = member(job, alarm, PARTS[i].field);
+        if (g_str_equal(PARTS[i].field, "at") && strchr(value, 'T'))
+            value = "once";
+        if (*value)
+            rule = job_text(job, "%s%s%s%s", rule, *rule ? " " : "", PARTS[i].prefix, value);
+    }
+    return rule;
+}
+
+static const char *next_of(Job *job, const cJSON *alarm) {
+    const char *next = json_get_text(alarm, "next");
+    return next ? job_text(job, "%s, %s", phrase_moment(job, next), phrase_distance(job, next))
+                : NULL;
+}
+
+void show_alarm_line(Job *job, const cJSON *alarm) {
+    const char *title = alarm_title(job, alarm), *next = next_of(job, alarm);
+    const char *skipped = json_get_text(alarm, "skipped");
+    if (skipped)
+        say(PLAIN, "%s skips %s.", title, phrase_moment(job, skipped));
+    if (member_is(alarm, "state", "snoozed"))
+        say(PLAIN, "%s is snoozed until %s.", title, next ? next : "later");
+    else if (!member_is(alarm, "state", "scheduled"))
+        say(PLAIN, "%s is %s.", title, member(job, alarm, "state"));
+    else if (next)
+        say(PLAIN, "%s rings %s.", title, next);
+    if (fields_has(alarm, "notice"))
+        remark(NOTICE, "%s", member(job, alarm, "notice"));
+}
+
+void show_snoozed(Job *job, const cJSON *reply) {
+    const cJSON *alarm;
+    cJSON_ArrayForEach(alarm, json_get(reply, "alarms")) {
+        show_alarm_line(job, alarm);
+    }
+}
+
+void show_alarm(Job *job, const cJSON *alarm) {
+    g_autoptr(cJSON) copy = cJSON_Duplicate(alarm, true);
+    const char *next = next_of(job, alarm);
+    if (next)
+        cJSON_ReplaceItemInObject(copy, "next", cJSON_CreateString(next));
+    show_members(job, copy);
+}
+
+void show_alarms(Job *job, const cJSON *reply) {
+    const cJSON *alarms = json_get(reply, "alarms"), *alarm;
+    if (!cJSON_GetArraySize(alarms)) {
+        say(PLAIN, "No alarms. Set one with 'chimectl alarm add 7:30am'.");
+        return;
+    }
+    Table *table = table_new("ID,NEXT,DUE,STATE,RULE,SOUND,LABEL");
+    cJSON_ArrayForEach(alarm, alarms) {
+        const char *next = json_get_text(alarm, "next");
+        const char *state = !member_is(alarm, "state", "scheduled") ? member(job, alarm, "state")
+                            : fields_has(alarm, "skipped")          ? "skips one"
+                                                                    : NULL;
+        Style style = member_is(alarm, "state", "ringing") ? NOTICE : next ? PLAIN : FAINT;
+        table_add(table, style, member(job, alarm, "id"), phrase_moment(job, next),
+                  phrase_distance(job, next), state, rule_of(job, alarm),
+                  member(job, alarm, "sound"), member(job, alarm, "label"));
+    }
+    table_print(table);
+}
+
+void show_upcoming(Job *job, const cJSON *reply) {
+    const cJSON *times = json_get(reply, "times"), *time;
+    if (!cJSON_GetArraySize(times))
+        say(PLAIN, "Alarm %s has no time to come.", job->name);
+    Table *table = table_new(NULL);
+    cJSON_ArrayForEach(time, times) {
+        table_add(table, PLAIN, phrase_moment(job, time->valuestring),
+                  phrase_distance(job, time->valuestring));
+    }
+    table_print(table);
+}

@@ -1,0 +1,171 @@
+#include "chimectl/screen.h"
+
+#include "client/printable.h"
+
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+enum { COLUMNS_MAX = 8, GAP = 2, SHORTEST_CUT = 16 };
+
+typedef struct {
+    Style style;
+    char *cells[COLUMNS_MAX];
+} Row;
+
+struct Table {
+    int columns;
+    bool has_headings;
+    GArray *rows;
+};
+
+static bool status_shown;
+
+static bool is_capable_terminal(FILE *stream) {
+    return isatty(fileno(stream)) && g_strcmp0(g_getenv("TERM"), "dumb") != 0;
+}
+
+static int terminal_columns(FILE *stream) {
+    struct winsize size;
+    return ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col : G_MAXINT;
+}
+
+static int character_columns(const char *at) {
+    gunichar character = g_utf8_get_char(at);
+    return g_unichar_iszerowidth(character) ? 0 : 1 + g_unichar_iswide(character);
+}
+
+int text_columns(const char *text) {
+    int columns = 0;
+    for (const char *at = text; *at; at = g_utf8_next_char(at))
+        columns += character_columns(at);
+    return columns;
+}
+
+static char *cut_to(const char *text, int columns) {
+    if (text_columns(text) <= columns)
+        return g_strdup(text);
+    const char *end = text;
+    for (int used = 1; *end && (used += character_columns(end)) <= columns;)
+        end = g_utf8_next_char(end);
+    return g_strdup_printf("%.*s…", (int)(end - text), text);
+}
+
+static void put(FILE *stream, Style style, const char *safe_text) {
+    static const char *const CODES[] = {
+        [BOLD] = "1", [FAINT] = "2", [NOTICE] = "33", [ALERT] = "31"};
+    const char *no_color = g_getenv("NO_COLOR");
+    if (style != PLAIN && !(no_color && *no_color) && is_capable_terminal(stream))
+        fprintf(stream, "\033[%sm%s\033[0m", CODES[style], safe_text);
+    else
+        fputs(safe_text, stream);
+}
+
+G_GNUC_PRINTF(1, 0)
+static char *format_safely(const char *format, va_list arguments) {
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    return printable(text);
+}
+
+void status_line_clear(void) {
+    if (status_shown)
+        fputs("\r\033[K", stderr);
+    status_shown = false;
+}
+
+void say(Style style, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = format_safely(format, arguments);
+    va_end(arguments);
+    status_line_clear();
+    put(stdout, style, text);
+    putchar('\n');
+}
+
+void remark(Style style, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = format_safely(format, arguments);
+    va_end(arguments);
+    status_line_clear();
+    fflush(stdout);
+    put(stderr, style, text);
+    fputc('\n', stderr);
+}
+
+void status_line(Style style, const char *format, ...) {
+    // A job in the background would write over the shell's prompt.
+    if (!is_capable_terminal(stderr) || tcgetpgrp(STDERR_FILENO) != getpgrp())
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = format_safely(format, arguments);
+    va_end(arguments);
+    g_autofree char *cut = cut_to(text, terminal_columns(stderr) - 1);
+    fputc('\r', stderr);
+    put(stderr, style, cut);
+    fputs("\033[K", stderr);
+    status_shown = true;
+}
+
+void print_json(const cJSON *json) {
+    g_autofree char *text = cJSON_PrintUnformatted(json);
+    say(PLAIN, "%s", text);
+}
+
+Table *table_new(const char *headings) {
+    Table table = {2, headings != NULL, g_array_new(false, false, sizeof(Row))};
+    if (headings) {
+        g_auto(GStrv) names = g_strsplit(headings, ",", COLUMNS_MAX);
+        Row row = {.style = BOLD};
+        for (table.columns = 0; names[table.columns]; table.columns++)
+            row.cells[table.columns] = g_strdup(names[table.columns]);
+        g_array_append_val(table.rows, row);
+    }
+    return g_memdup2(&table, sizeof table);
+}
+
+void table_add(Table *table, Style style, ...) {
+    Row row = {.style = style};
+    va_list cells;
+    va_start(cells, style);
+    for (int column = 0; column < table->columns; column++) {
+        const char *cell = va_arg(cells, const char *);
+        row.cells[column] = printable(cell ? cell : "");
+    }
+    va_end(cells);
+    g_array_append_val(table->rows, row);
+}
+
+// 0 for a column with nothing under its heading.
+static int column_width(const Table *table, int column) {
+    int width = 0;
+    for (guint i = table->rows->len; i-- > 0;)
+        if (width || i || !table->has_headings)
+            width = MAX(width, text_columns(g_array_index(table->rows, Row, i).cells[column]));
+    return width;
+}
+
+void table_print(Table *table) {
+    int widths[COLUMNS_MAX] = {0}, total = 0, last_start = 0;
+    for (int column = 0; column < table->columns; column++)
+        if ((widths[column] = column_width(table, column))) {
+            last_start = total;
+            total += widths[column] + GAP;
+        }
+    int limit = table->has_headings ? terminal_columns(stdout) : G_MAXINT;
+    for (guint i = 0; i < table->rows->len; i++) {
+        Row *row = &g_array_index(table->rows, Row, i);
+        g_autoptr(GString) line = g_string_new(NULL);
+        for (int column = 0; column < table->columns; column++) {
+            g_autofree char *cell = row->cells[column];
+            if (widths[column])
+                g_string_append_printf(line, "%s%*s", cell,
+                                       widths[column] + GAP - text_columns(cell), "");
+        }
+        g_autofree char *cut = cut_to(g_strchomp(line->str), MAX(limit, last_start + SHORTEST_CUT));
+        say(row->style, "%s", cut);
+    }
+    g_array_unref(table->rows);
+    g_free(table);
+}

@@ -1,0 +1,172 @@
+#include "base/duration.h"
+#include "base/text.h"
+#include "base/units.h"
+#include "chimectl/actions.h"
+#include "chimectl/files.h"
+#include "chimectl/keyboard.h"
+#include "chimectl/phrases.h"
+#include "chimectl/screen.h"
+#include "chimectl/waiting.h"
+
+#include <string.h>
+
+// A small Pi decodes a long recording slowly.
+#define DECODING_PATIENCE_NS (5 * NS_PER_MINUTE)
+
+static bool preview(Job *job, const Call *call, Fault *fault) {
+    const char *path = json_get_text(job->local, "output");
+    if (!json_get(job->fields, "preview"))
+        json_add_text(job->fields, "preview", "wav");
+    if (path || g_ascii_strcasecmp(json_get_text(job->fields, "preview"), "notes") != 0)
+        return download(job, *call, path ? path : "-", fault);
+    g_autoptr(cJSON) notes = job_fetch(job, call, fault);
+    if (notes && job_has(job, "json"))
+        print_json(notes);
+    else if (notes)
+        show_notes(job, notes);
+    return notes != NULL;
+}
+
+static bool perform(Job *job, const Call *call, Fault *fault) {
+    bool previews = job_has(job, "output") || json_get(job->fields, "preview");
+    if (job_has(job, "wait") && (previews || job_has(job, "no-wait")))
+        return fault_invalid(fault, NULL, "--wait conflicts with %s; give one",
+                             previews ? "a preview, which is not played" : "--no-wait");
+    if (previews)
+        return preview(job, call, fault);
+    g_autoptr(cJSON) playback = job_fetch(job, call, fault);
+    if (!playback)
+        return false;
+    if (job_has(job, "wait") || (at_terminal() && !job_has(job, "no-wait")))
+        return await_playback(job, playback, fault);
+    job_show(job, playback);
+    return playback_check_heard(job, playback, fault);
+}
+
+static bool perform_fields(Job *job, Fault *fault) {
+    Call call = job_call(job, NULL);
+    return perform(job, &call, fault);
+}
+
+// A pitch is hertz or a note. A length has a unit, or else comes second and is milliseconds.
+static bool read_tone_argument(Job *job, guint index, Fault *fault) {
+    const char *text = job_argument(job, index);
+    int64_t length_ns;
+    double number;
+    Fault not_duration;
+    if (!text)
+        return true;
+    if (text_to_number(text, &number))
+        return job_set_field(job, index ? "ms" : "hz", text, fault);
+    if (duration_parse(text, &length_ns, index ? fault : &not_duration))
+        return job_set_field(job, "ms", job_text(job, "%.10g", (double)length_ns / NS_PER_MS),
+                             fault);
+    if (index)
+        return false;
+    g_autofree char *lower = g_ascii_strdown(text, -1);
+    if (g_str_has_suffix(lower, "hz"))
+        return job_set_field(job, "hz", job_text(job, "%.*s", (int)strlen(text) - 2, text), fault);
+    return job_set_field(job, "note", text, fault);
+}
+
+bool run_tone(Job *job, Fault *fault) {
+    return read_tone_argument(job, 0, fault) && read_tone_argument(job, 1, fault) &&
+           perform_fields(job, fault);
+}
+
+bool run_ring(Job *job, Fault *fault) {
+    return job_set_field(job, "rings", job_argument(job, 0), fault) && perform_fields(job, fault);
+}
+
+// A tune may have slashes and dots, but neither begins so nor ends in an extension.
+static bool is_missing_file(const char *argument) {
+    return g_regex_match_simple("^(/|\\.\\.?/|~/)|\\.[a-z][a-z0-9]{2,4}$", argument,
+                                G_REGEX_CASELESS, 0) &&
+           !strchr(argument, '\n');
+}
+
+// Opens `input` if the argument is a file, and otherwise sets the field that it stands for.
+static bool read_source(Job *job, const char *argument, Input *input, Fault *fault) {
+    if (!load_tune(job, fault))
+        return false;
+    if (!argument)
+        return true;
+    Fault not_name;
+    bool is_name = text_check_name("sound", argument, &not_name);
+    if (names_file(argument) || (!is_name && is_missing_file(argument)))
+        return input_open(argument, input, fault);
+    bool is_sound = is_name && !json_get(job->fields, "format");
+    return job_set_field(job, is_sound ? "sound" : "tune", argument, fault);
+}
+
+static cJSON *store(Job *job, const char *name, Input *input, const cJSON *fields, Fault *fault) {
+    Call call = {.method = "PUT",
+                 .path = job_path(job, "/v1/sounds/{}", name),
+                 .json = fields,
+                 .patience_ns = input->file ? DECODING_PATIENCE_NS : 0};
+    if (input->file)
+        input_attach(input, &call);
+    return job_fetch(job, &call, fault);
+}
+
+// The daemon plays only recordings that it holds, so this one is stored for the while.
+static bool play_recording(Job *job, Input *input, Fault *fault) {
+    const char *name = job_text(job, "chimectl-%08x", g_random_int());
+    if (!job_set_field(job, "sound", name, fault))
+        return false;
+    g_autoptr(cJSON) stored = store(job, name, input, NULL, fault);
+    if (!stored)
+        return false;
+    bool played = perform_fields(job, fault);
+    g_auto(Reply) reply = {0};
+    Fault failure;
+    Call removal = {.method = "DELETE", .path = job_path(job, "/v1/sounds/{}", name)};
+    if (!client_call(job->client, &removal, &reply, &failure))
+        remark(NOTICE, "The sound %s is still stored: %s", name, failure.detail);
+    return played;
+}
+
+bool run_play(Job *job, Fault *fault) {
+    const char *argument = job_argument(job, 0);
+    g_auto(Input) input = {0};
+    if (!read_source(job, argument, &input, fault))
+        return false;
+    Call call = job_call(job, NULL);
+    if (input.file) {
+        g_autofree char *text = input_text(&input, fault);
+        if (!text)
+            return play_recording(job, &input, fault);
+        input_attach(&input, &call);
+    }
+    if (perform(job, &call, fault))
+        return true;
+    if (argument && g_str_equal(fault->field, "sound") && is_missing_file(argument))
+        fault_prefix(fault, "there is no such file, and ");
+    return false;
+}
+
+bool run_sound_add(Job *job, Fault *fault) {
+    g_auto(Input) input = {0};
+    if (!read_source(job, job_argument(job, 1), &input, fault))
+        return false;
+    g_autoptr(cJSON) sound = store(job, job_argument(job, 0), &input, job->fields, fault);
+    if (sound)
+        job_show(job, sound);
+    return sound != NULL;
+}
+
+void show_sounds(Job *job, const cJSON *reply) {
+    Table *table = table_new("NAME,KIND,LENGTH,DESCRIPTION");
+    const cJSON *sound;
+    cJSON_ArrayForEach(sound, json_get(reply, "sounds")) {
+        double ms = member_number(sound, "duration_ms");
+        table_add(table, PLAIN, member(job, sound, "name"), member(job, sound, "kind"),
+                  ms > 0 ? phrase_length(job, ms) : NULL, member(job, sound, "description"));
+    }
+    table_print(table);
+}
+
+void show_stored_sound(Job *job, const cJSON *sound) {
+    say(PLAIN, "Stored %s (%s).", member(job, sound, "name"),
+        phrase_length(job, member_number(sound, "duration_ms")));
+}
