@@ -1,5 +1,133 @@
+// The routes for calendars.
+#include "api/change.h"
 #include "api/routes.h"
+#include "base/text.h"
+#include "store/alarm_rows.h"
+
+typedef struct {
+    NamedCalendar *named;
+    GStrv notes;
+    bool created, changed;
+} CalendarEdit;
+
+static Calendars *calendars_of(const Request *request) {
+    return alarms_calendars(request_services(request)->alarms);
+}
+
+static NamedCalendar *named_calendar(const Request *request, Fault *fault) {
+    NamedCalendar *named = calendars_find(calendars_of(request), request_name(request));
+    if (!named)
+        fault_set(fault, FAULT_NOT_FOUND,
+                  "there is no calendar '%.64s'; GET /v1/calendars lists them",
+                  request_name(request));
+    return named;
+}
+
+static bool get_calendars(Request *request, Fault *fault G_GNUC_UNUSED) {
+    g_autoptr(GPtrArray) calendars = calendars_list(calendars_of(request));
+    cJSON *json = cJSON_CreateObject();
+    cJSON *list = cJSON_AddArrayToObject(json, "calendars");
+    for (guint i = 0; i < calendars->len; i++)
+        cJSON_AddItemToArray(list, named_calendar_json(calendars->pdata[i], false));
+    return reply_json(request, 200, json);
+}
+
+static bool get_calendar(Request *request, Fault *fault) {
+    const NamedCalendar *named = named_calendar(request, fault);
+    return named && reply_json(request, 200, named_calendar_json(named, true));
+}
+
+static void clear_edit(void *state) {
+    CalendarEdit *edit = state;
+    g_clear_pointer(&edit->named, named_calendar_unref);
+    g_strfreev(edit->notes);
+}
+
+static void announce(Services *services, const char *type, const char *name) {
+    cJSON *details = cJSON_CreateObject();
+    json_add_text(details, "calendar", name);
+    events_emit(services->events, type, details);
+}
+
+static bool plan_put(void *state, Request *request, Batch *batch, Fault *fault) {
+    CalendarEdit *edit = state;
+    const char *name = request_name(request);
+    const NamedCalendar *old = calendars_find(calendars_of(request), name);
+    if (!text_check_name("calendar", name, fault) ||
+        (!old && !calendars_check_room(calendars_of(request), fault)))
+        return false;
+    Calendar *calendar = calendar_read(request_fields(request), &edit->notes, fault);
+    if (!calendar)
+        return false;
+    edit->named = named_calendar_new(name, calendar);
+    edit->created = !old;
+    edit->changed = !old || !g_str_equal(calendar_text(old->calendar), calendar_text(calendar));
+    if (edit->changed)
+        rows_put_calendar(batch, edit->named);
+    return true;
+}
+
+static void apply_put(void *state, Services *services) {
+    const CalendarEdit *edit = state;
+    if (!edit->changed)
+        return;
+    int64_t now_ns = alarms_run(services->alarms);
+    calendars_put(alarms_calendars(services->alarms), edit->named);
+    scheduler_calendar_changed(alarms_scheduler(services->alarms), edit->named->name, now_ns);
+    alarms_run(services->alarms);
+    announce(services, "calendar.updated", edit->named->name);
+}
+
+static bool reply_put(void *state, Request *request, Fault *fault G_GNUC_UNUSED) {
+    const CalendarEdit *edit = state;
+    cJSON *json = named_calendar_json(edit->named, true);
+    cJSON *notes = cJSON_AddArrayToObject(json, "notes");
+    for (GStrv note = edit->notes; note && *note; note++)
+        cJSON_AddItemToArray(notes, cJSON_CreateString(*note));
+    return reply_json(request, edit->created ? 201 : 200, json);
+}
+
+static bool put_calendar(Request *request, Fault *fault) {
+    static const Change PUT = {plan_put, reply_put, .apply = apply_put, .clear = clear_edit};
+    return change_begin(request, &PUT, g_new0(CalendarEdit, 1), fault);
+}
+
+static bool uses(const Alarm *alarm, const char *name) {
+    return rule_uses_calendar(&alarm->spec->rule, name);
+}
+
+static bool plan_deletion(void *state, Request *request, Batch *batch, Fault *fault) {
+    NamedCalendar *named = named_calendar(request, fault);
+    if (!named)
+        return false;
+    const Alarm *user =
+        scheduler_search(alarms_scheduler(request_services(request)->alarms), uses, named->name);
+    if (user)
+        return fault_set(fault, FAULT_CONFLICT,
+                         "alarm '%s' uses the calendar '%s'; change or delete that alarm first",
+                         user->id, named->name);
+    ((CalendarEdit *)state)->named = g_rc_box_acquire(named);
+    batch_delete(batch, TABLE_CALENDARS, named->name);
+    return true;
+}
+
+static void apply_deletion(void *state, Services *services) {
+    const char *name = ((CalendarEdit *)state)->named->name;
+    calendars_remove(alarms_calendars(services->alarms), name);
+    announce(services, "calendar.deleted", name);
+}
+
+static bool delete_calendar(Request *request, Fault *fault) {
+    static const Change DELETION = {plan_deletion, change_reply_empty, .apply = apply_deletion,
+                                    .clear = clear_edit};
+    return change_begin(request, &DELETION, g_new0(CalendarEdit, 1), fault);
+}
 
 const Route calendar_routes[] = {
+    {"GET", "/v1/calendars", .handle = get_calendars},
+    {"GET", "/v1/calendars/{name}", .handle = get_calendar},
+    // The other two fields are taken so that what GET gives can be put back.
+    {"PUT", "/v1/calendars/{name}", put_calendar, "dates name count", .main_text = "dates"},
+    {"DELETE", "/v1/calendars/{name}", .handle = delete_calendar},
     {0},
 };

@@ -1,4 +1,5 @@
 // The routes that list and stop what plays.
+#include "api/change.h"
 #include "api/routes.h"
 
 static cJSON *describe(Request *request, const Playback *playback) {
@@ -47,10 +48,12 @@ static bool stop(Request *request, Fault *fault) {
     if (!fields_text(request_fields(request), "key", SIZE_MAX, &key, fault))
         return false;
     int stopped = key ? player_stop_key(services->player, key) : player_stop_all(services->player);
+    int dismissed = key ? 0 : alarms_dismiss_all(services->alarms);
     cJSON *json = cJSON_CreateObject();
     cJSON_AddNumberToObject(json, "stopped", stopped);
+    cJSON_AddNumberToObject(json, "dismissed", dismissed);
     reply_header(request, "Cache-Control", "no-store");
-    return reply_json(request, 200, json);
+    return dismissed ? reply_when_flushed(request, json) : reply_json(request, 200, json);
 }
 
 const Route playback_routes[] = {

@@ -7,8 +7,24 @@ static bool get_health(Request *request, Fault *fault G_GNUC_UNUSED) {
     return reply_static(request, "application/json", HEALTHY, sizeof HEALTHY - 1);
 }
 
+static void add_alarms(cJSON *json, Alarms *alarms) {
+    const Alarm *next = scheduler_next(alarms_scheduler(alarms));
+    cJSON_AddItemToObject(json, "next_alarm",
+                          next ? alarm_json(next, alarms_context(alarms)->host_zone)
+                               : cJSON_CreateNull());
+    cJSON *ringing = cJSON_AddArrayToObject(json, "ringing");
+    cJSON *snoozed = cJSON_AddArrayToObject(json, "snoozed");
+    g_autoptr(GPtrArray) awake = scheduler_list_awake(alarms_scheduler(alarms));
+    for (guint i = 0; i < awake->len; i++) {
+        const Alarm *alarm = awake->pdata[i];
+        cJSON_AddItemToArray(alarm_state(alarm) == ALARM_RINGING ? ringing : snoozed,
+                             cJSON_CreateString(alarm->id));
+    }
+}
+
 static bool get_status(Request *request, Fault *fault G_GNUC_UNUSED) {
     Services *services = request_services(request);
+    alarms_run(services->alarms);
     GTimeZone *zone = clock_zone(services->clock);
     cJSON *json = cJSON_CreateObject();
     json_add_text(json, "version", CHIMED_VERSION);
@@ -21,6 +37,8 @@ static bool get_status(Request *request, Fault *fault G_GNUC_UNUSED) {
     const Playback *playing = player_current(services->player);
     cJSON_AddItemToObject(json, "playing",
                           playing ? playback_json(playing, zone) : cJSON_CreateNull());
+    add_alarms(json, services->alarms);
+    cJSON_AddItemToObject(json, "storage", writer_json(services->writer));
     return reply_json(request, 200, json);
 }
 

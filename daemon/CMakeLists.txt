@@ -9,7 +9,7 @@ chimed_folder(schedule schedule base pc)
 chimed_folder(host host base PkgConfig::SYSTEMD)
 chimed_folder(output output base host PkgConfig::ALSA)
 chimed_folder(player player base host output synth Threads::Threads)
-chimed_folder(store store base host schedule PkgConfig::SQLITE)
+chimed_folder(store store base host schedule PkgConfig::SQLITE Threads::Threads)
 chimed_folder(service service base host pc player schedule score store)
 
 add_subdirectory(decoder)

@@ -2,8 +2,11 @@
 #pragma once
 
 #include "player/player.h"
+#include "service/alarms.h"
 #include "service/config.h"
+#include "service/history.h"
 #include "service/machine.h"
+#include "service/settings.h"
 #include "service/sounds.h"
 
 typedef struct {
@@ -12,9 +15,14 @@ typedef struct {
     int64_t started_ns; // monotonic
     Clock *clock;
     Events *events;
+    Store *store; // once the loop runs, only the writer's jobs may use it
+    Writer *writer;
+    History *history;
     Machine *machine;
     Player *player;
+    Settings settings;
     Sounds *sounds;
+    Alarms *alarms;
 } Services;
 
 // Clear `services` afterwards, whatever the result.

@@ -1,0 +1,26 @@
+// Creating, replacing or changing one alarm, in the steps of a writer's job.
+//
+// Setting what is already set changes nothing and writes nothing. A change that keeps the times
+// keeps a ring, a snooze, a skip and a countdown too; new times start afresh.
+#pragma once
+
+#include "service/alarms.h"
+
+typedef struct {
+    // Given by the caller.
+    const char *name; // NULL asks for a new id. These two are needed only until it is planned
+    const cJSON *fields;
+    bool is_patch;
+    int64_t asked_ns; // monotonic
+
+    char *id;
+    AlarmSpec *spec; // NULL when there is nothing to change
+    bool named, created, restarts;
+    Progress stored;
+} AlarmEdit;
+
+// Silences an alarm that the edit is going to disable, which need not wait for the disk.
+void alarm_edit_hush(const AlarmEdit *edit, Alarms *alarms);
+bool alarm_edit_plan(AlarmEdit *edit, Alarms *alarms, Batch *batch, Fault *fault);
+void alarm_edit_apply(const AlarmEdit *edit, Alarms *alarms);
+void alarm_edit_clear(AlarmEdit *edit);

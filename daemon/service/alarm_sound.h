@@ -1,0 +1,17 @@
+// The sound of an alarm.
+#pragma once
+
+#include "player/player.h"
+#include "schedule/scheduler.h"
+#include "service/sounds.h"
+
+// The fields that alarm_sound_check looks at.
+#define ALARM_SOUND_FIELDS SOUNDS_SOURCE_FIELDS SOUND_STYLE_FIELDS "priority "
+
+// Refuses a spec whose sound could not be played now. With NULL for `sounds`, a sound's name is
+// not looked up, and any thread may call it.
+bool alarm_sound_check(Sounds *sounds, const AlarmSpec *spec, Fault *fault);
+// Gives the playback's id. If its own sound cannot be loaded, the built-in one plays, and `notice`
+// gets the reason, which the caller frees.
+int64_t alarm_sound_play(Sounds *sounds, Player *player, const Alarm *alarm, GTimeZone *zone,
+                         RingOrder order, char **notice);

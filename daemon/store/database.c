@@ -1,0 +1,178 @@
+#include "store/database.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { APPLICATION_ID = 0x43484d44 /* CHMD */, SCHEMA_VERSION = 1 };
+
+// With the file to ourselves, the write-ahead log needs no shared memory, and so no room on the
+// disk before a read. A commit is then one append and one sync.
+#define SESSION_PRAGMAS                                                                            \
+    "PRAGMA locking_mode=EXCLUSIVE; PRAGMA synchronous=FULL; PRAGMA cache_size=-128;"              \
+    "PRAGMA temp_store=MEMORY; PRAGMA wal_autocheckpoint=256; PRAGMA journal_size_limit=1100000"
+
+const char *const LOG_TABLE_NAMES[LOG_COUNT] = {
+    [LOG_OF_ALARMS] = "alarm_history", [LOG_OF_OTHERS] = "other_history"};
+
+bool database_damaged(const char *path, const char *cause, Fault *fault) {
+    return fault_set(fault, FAULT_UNAVAILABLE,
+                     "%s is damaged (%.120s), and has been left as it is. Move it out of that "
+                     "folder, with " DATABASE_NAME "-wal if that is there; then start chimed and "
+                     "restore a backup with PUT /v1/backup",
+                     path, cause);
+}
+
+bool database_fail(sqlite3 *database, const char *path, Fault *fault) {
+    int code = sqlite3_errcode(database), error = sqlite3_system_errno(database);
+    if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR)
+        return database_damaged(path, sqlite3_errmsg(database), fault);
+    if (code == SQLITE_BUSY)
+        return fault_set(fault, FAULT_UNAVAILABLE, "another program has %s open; close that first",
+                         path);
+    bool from_system = error && (code == SQLITE_IOERR || code == SQLITE_CANTOPEN);
+    return fault_set(fault, FAULT_STORAGE, "%s: %s", path,
+                     code == SQLITE_FULL ? "the disk is full"
+                     : from_system       ? g_strerror(error)
+                                         : sqlite3_errmsg(database));
+}
+
+void database_close(sqlite3 *database, bool tidy) {
+    if (database)
+        sqlite3_db_config(database, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, !tidy, NULL);
+    sqlite3_close(database);
+}
+
+static bool run(sqlite3 *database, const char *path, const char *sql, Fault *fault) {
+    return sqlite3_exec(database, sql, NULL, NULL, NULL) == SQLITE_OK ||
+           database_fail(database, path, fault);
+}
+
+// A statement that stands at its first row.
+static sqlite3_stmt *ask(sqlite3 *database, const char *path, const char *sql, Fault *fault) {
+    g_autoptr(sqlite3_stmt) statement = NULL;
+    if (sqlite3_prepare_v2(database, sql, -1, &statement, NULL) == SQLITE_OK &&
+        sqlite3_step(statement) == SQLITE_ROW)
+        return g_steal_pointer(&statement);
+    database_fail(database, path, fault);
+    return NULL;
+}
+
+static bool check_identity(sqlite3 *database, const char *path, Fault *fault) {
+    g_autoptr(sqlite3_stmt) row =
+        ask(database, path, "SELECT * FROM pragma_user_version, pragma_application_id", fault);
+    if (!row)
+        return false;
+    int version = sqlite3_column_int(row, 0);
+    bool ours = sqlite3_column_int(row, 1) == APPLICATION_ID;
+    if (ours && version > SCHEMA_VERSION)
+        return fault_set(fault, FAULT_UNAVAILABLE,
+                         "%s is from a newer chimed (its format is %d, and this one knows %d), "
+                         "and has been left as it is. Install the newer version again, or give "
+                         "this one another --state-dir",
+                         path, version, SCHEMA_VERSION);
+    return (ours && version == SCHEMA_VERSION) ||
+           database_damaged(path, "it is empty, or not a chimed database", fault);
+}
+
+bool database_check(sqlite3 *database, const char *path, Fault *fault) {
+    g_autoptr(sqlite3_stmt) row = ask(database, path, "PRAGMA quick_check(1)", fault);
+    return row && (!g_strcmp0((const char *)sqlite3_column_text(row, 0), "ok") ||
+                   database_damaged(path, "its pages do not fit together", fault));
+}
+
+static char *schema(void) {
+    GString *sql = g_string_new("PRAGMA journal_mode=OFF; BEGIN;");
+    for (int table = 0; table < TABLE_COUNT; table++)
+        g_string_append_printf(
+            sql, "CREATE TABLE %s (name TEXT PRIMARY KEY, body TEXT NOT NULL) WITHOUT ROWID;",
+            TABLE_NAMES[table]);
+    for (int log = 0; log < LOG_COUNT; log++)
+        g_string_append_printf(sql,
+                               "CREATE TABLE %s (place INTEGER PRIMARY KEY, number INTEGER NOT "
+                               "NULL, type TEXT NOT NULL, alarm TEXT, json TEXT NOT NULL);",
+                               LOG_TABLE_NAMES[log]);
+    g_string_append_printf(sql,
+                           "PRAGMA application_id=%d; PRAGMA user_version=%d; COMMIT;"
+                           "PRAGMA journal_mode=WAL",
+                           APPLICATION_ID, SCHEMA_VERSION);
+    return g_string_free(sql, false);
+}
+
+static bool sync_path(const char *path) {
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    bool synced = fd >= 0 && (!fsync(fd) || errno == EINVAL);
+    if (fd >= 0)
+        close(fd);
+    return synced;
+}
+
+static bool publish(const char *draft, const char *path, Fault *fault) {
+    // A log that outlived its database would be played into the new one.
+    g_autofree char *log = g_strconcat(path, "-wal", NULL);
+    g_autofree char *old_log = g_strconcat(log, ".old", NULL);
+    g_autofree char *folder = g_path_get_dirname(path);
+    g_autofree char *parent = g_build_filename(folder, "..", NULL);
+    if ((rename(log, old_log) && errno != ENOENT) || rename(draft, path) || !sync_path(folder))
+        return fault_set(fault, FAULT_STORAGE, "%s: %s", path, g_strerror(errno));
+    // The folder may be new too. Its parent need not be ours to open.
+    sync_path(parent);
+    return true;
+}
+
+// Under another name first: then a file of the real name that is empty or half made is damage.
+static bool create(const char *path, Fault *fault) {
+    g_autofree char *draft = g_strconcat(path, ".new", NULL);
+    g_autofree char *sql = schema();
+    unlink(draft);
+    sqlite3 *database = NULL;
+    bool made =
+        (sqlite3_open(draft, &database) == SQLITE_OK || database_fail(database, path, fault)) &&
+        run(database, path, sql, fault);
+    sqlite3_close(database);
+    if (made && publish(draft, path, fault))
+        return true;
+    unlink(draft);
+    return false;
+}
+
+static sqlite3 *connect_to(const char *path, const char *name, int flags, Fault *fault) {
+    sqlite3 *database = NULL;
+    bool opened = sqlite3_open_v2(name, &database, flags, NULL) == SQLITE_OK;
+    // Its pool for small allocations would stay resident, and saves us nothing.
+    if (opened)
+        sqlite3_db_config(database, SQLITE_DBCONFIG_LOOKASIDE, NULL, 0, 0);
+    if (!opened)
+        database_fail(database, path, fault);
+    else if (flags & SQLITE_OPEN_READWRITE && sqlite3_db_readonly(database, "main"))
+        fault_set(fault, FAULT_STORAGE, "%s: the disk or the file is read-only", path);
+    else if (run(database, path, SESSION_PRAGMAS, fault) && check_identity(database, path, fault))
+        return database;
+    database_close(database, false);
+    return NULL;
+}
+
+sqlite3 *database_open(const char *path, Fault *fault) {
+    struct stat status;
+    if (lstat(path, &status) && errno == ENOENT && !create(path, fault))
+        return NULL;
+    // SQLite would take it for a new database, and delete its log.
+    if (!stat(path, &status) && !status.st_size) {
+        database_damaged(path, "it is empty", fault);
+        return NULL;
+    }
+    return connect_to(path, path, SQLITE_OPEN_READWRITE, fault);
+}
+
+sqlite3 *database_open_read_only(const char *path, Fault *fault) {
+    g_autofree char *log = g_strconcat(path, "-wal", NULL);
+    g_autofree char *escaped = g_uri_escape_string(path, NULL, false);
+    // "immutable" passes over the log, but without it SQLite would make one.
+    g_autofree char *uri =
+        g_strconcat("file:", escaped,
+                    g_file_test(log, G_FILE_TEST_EXISTS) ? "?vfs=unix-none" : "?immutable=1", NULL);
+    return connect_to(path, uri, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, fault);
+}

@@ -1,0 +1,28 @@
+// The SQLite file in the state folder: making it, opening it, and telling whether it is ours and
+// whole. A file that is not is never written to.
+#pragma once
+
+#include "base/fault.h"
+#include "store/batch.h"
+
+#include <sqlite3.h>
+
+#define DATABASE_NAME "chimed.db"
+
+extern const char *const LOG_TABLE_NAMES[LOG_COUNT];
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(sqlite3_stmt, sqlite3_finalize)
+
+// Makes the file if there is none. Fails with FAULT_STORAGE if it is the disk that refuses, and
+// with FAULT_UNAVAILABLE if the file is unfit.
+sqlite3 *database_open(const char *path, Fault *fault);
+// For when the disk refuses that. Writes nothing, not even a lock.
+sqlite3 *database_open_read_only(const char *path, Fault *fault);
+// Reads all of it.
+bool database_check(sqlite3 *database, const char *path, Fault *fault);
+// With `tidy`, the write-ahead log is folded into the file first. Accepts NULL.
+void database_close(sqlite3 *database, bool tidy);
+
+// Each sets `fault` and returns false: from SQLite's last error, or for damage that we found.
+bool database_fail(sqlite3 *database, const char *path, Fault *fault);
+bool database_damaged(const char *path, const char *cause, Fault *fault);

@@ -1,0 +1,240 @@
+#include "store/store.h"
+
+#include "store/database.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+struct Store {
+    int folder_fd; // holds the lock
+    char *path;
+    sqlite3 *database; // NULL while there is no file and none can be made
+    char *trouble;
+    bool unfit; // it must be left as it was found
+};
+
+static bool take_folder(Store *store, const char *folder, Fault *fault) {
+    if (g_mkdir_with_parents(folder, 0700) ||
+        (store->folder_fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC)) < 0)
+        return fault_set(fault, FAULT_STORAGE,
+                         "cannot use the state folder %s: %s; name another with --state-dir",
+                         folder, g_strerror(errno));
+    if (flock(store->folder_fd, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK)
+        return fault_set(fault, FAULT_CONFLICT,
+                         "another chimed is already using %s; stop that one, or give this one its "
+                         "own --state-dir",
+                         folder);
+    return true;
+}
+
+// Opens it for writing if the disk allows, and else as far as it can.
+static bool attach(Store *store, Fault *fault) {
+    database_close(store->database, false);
+    g_clear_pointer(&store->trouble, g_free);
+    if ((store->database = database_open(store->path, fault)))
+        return true;
+    store->trouble = g_strdup(fault->detail);
+    if (fault->kind != FAULT_STORAGE)
+        return false;
+    if (access(store->path, F_OK) && errno == ENOENT)
+        return true;
+    return (store->database = database_open_read_only(store->path, fault)) ||
+           (fault->kind == FAULT_STORAGE && fault_prefix(fault, "cannot read "));
+}
+
+Store *store_open(const char *folder, Fault *fault) {
+    Store *store = g_new(Store, 1);
+    // Absolute, since SQLite takes a name that begins with "file:" for a URI.
+    g_autofree char *here = g_path_is_absolute(folder) ? g_strdup("/") : g_get_current_dir();
+    *store = (Store){.folder_fd = -1, .path = g_build_filename(here, folder, DATABASE_NAME, NULL)};
+    if (take_folder(store, folder, fault) && attach(store, fault) &&
+        (!store->database || database_check(store->database, store->path, fault)))
+        return store;
+    store->unfit = true;
+    store_close(store);
+    return NULL;
+}
+
+void store_close(Store *store) {
+    database_close(store->database, !store->unfit);
+    if (store->folder_fd >= 0)
+        close(store->folder_fd);
+    g_free(store->path);
+    g_free(store->trouble);
+    g_free(store);
+}
+
+const char *store_trouble(const Store *store) {
+    return store->trouble;
+}
+
+static sqlite3_stmt *prepare(Store *store, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+// SQLite's calls take the NULL of a failure here, and fail in their turn.
+static sqlite3_stmt *prepare(Store *store, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *sql = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    sqlite3_stmt *statement = NULL;
+    sqlite3_prepare_v2(store->database, sql, -1, &statement, NULL);
+    return statement;
+}
+
+static bool fail(Store *store, Fault *fault) {
+    database_fail(store->database, store->path, fault);
+    store->unfit |= fault->kind != FAULT_STORAGE;
+    return false;
+}
+
+static void bind_text(sqlite3_stmt *statement, int index, const char *text) {
+    sqlite3_bind_text(statement, index, text, -1, SQLITE_STATIC);
+}
+
+static bool execute(Store *store, sqlite3_stmt *statement, Fault *fault) {
+    bool done = (statement && sqlite3_step(statement) == SQLITE_DONE) || fail(store, fault);
+    sqlite3_reset(statement);
+    return done;
+}
+
+static bool write_row(Store *store, const BatchRow *row, Fault *fault) {
+    const char *table = TABLE_NAMES[row->table];
+    g_autoptr(sqlite3_stmt) statement =
+        row->body   ? prepare(store, "REPLACE INTO %s VALUES (?1, ?2)", table)
+        : row->name ? prepare(store, "DELETE FROM %s WHERE name = ?1", table)
+                    : prepare(store, "DELETE FROM %s", table);
+    if (row->name)
+        bind_text(statement, 1, row->name);
+    if (row->body)
+        bind_text(statement, 2, row->body);
+    return execute(store, statement, fault);
+}
+
+static bool write_log(Store *store, HistoryLog log, const GPtrArray *records, Fault *fault) {
+    const char *table = LOG_TABLE_NAMES[log];
+    g_autoptr(sqlite3_stmt) insert = NULL;
+    for (guint i = 0; i < records->len; i++) {
+        const Record *record = records->pdata[i];
+        if (record->log != log)
+            continue;
+        if (!insert)
+            insert = prepare(store, "INSERT INTO %s VALUES (NULL, ?1, ?2, ?3, ?4)", table);
+        sqlite3_bind_int64(insert, 1, record->number);
+        bind_text(insert, 2, record->type);
+        bind_text(insert, 3, record->alarm);
+        bind_text(insert, 4, record->json);
+        if (!execute(store, insert, fault))
+            return false;
+    }
+    if (!insert)
+        return true;
+    g_autoptr(sqlite3_stmt) trim = prepare(
+        store, "DELETE FROM %s WHERE place <= last_insert_rowid() - %d", table, LOG_SIZES[log]);
+    return execute(store, trim, fault);
+}
+
+static bool run(Store *store, const char *sql, Fault *fault) {
+    return sqlite3_exec(store->database, sql, NULL, NULL, NULL) == SQLITE_OK || fail(store, fault);
+}
+
+static bool transact(Store *store, const Batch *batch, Fault *fault) {
+    bool written = run(store, "BEGIN IMMEDIATE", fault);
+    for (guint i = 0; written && i < batch->rows->len; i++)
+        written = write_row(store, &g_array_index(batch->rows, BatchRow, i), fault);
+    for (int log = 0; written && log < LOG_COUNT; log++)
+        written = write_log(store, (HistoryLog)log, batch->records, fault);
+    if (written && run(store, "COMMIT", fault))
+        return true;
+    sqlite3_exec(store->database, "ROLLBACK", NULL, NULL, NULL);
+    return false;
+}
+
+static bool is_writable(Store *store, Fault *fault) {
+    if (store->unfit)
+        return database_damaged(store->path, "this was found after the start", fault);
+    if (store->trouble)
+        attach(store, fault);
+    return !store->trouble || fault_set(fault, FAULT_STORAGE, "%s", store->trouble);
+}
+
+bool store_write(Store *store, const Batch *batch, Fault *fault) {
+    if (is_writable(store, fault) && transact(store, batch, fault))
+        return true;
+    fault->kind = FAULT_STORAGE;
+    return false;
+}
+
+// NULL for what is not whole UTF-8 text.
+static const char *column_text(sqlite3_stmt *statement, int column) {
+    const char *text = (const char *)sqlite3_column_text(statement, column);
+    return text && g_utf8_validate(text, sqlite3_column_bytes(statement, column), NULL) ? text
+                                                                                        : NULL;
+}
+
+bool store_read(Store *store, Table table, const char *name, RowReader read, void *context,
+                Fault *fault) {
+    if (!store->database)
+        return true;
+    g_autoptr(sqlite3_stmt) rows =
+        prepare(store, "SELECT name, body FROM %s %s", TABLE_NAMES[table],
+                name ? "WHERE name = ?1" : "ORDER BY name");
+    if (name)
+        bind_text(rows, 1, name);
+    int result = SQLITE_ERROR;
+    while (rows && (result = sqlite3_step(rows)) == SQLITE_ROW) {
+        const char *row_name = column_text(rows, 0), *body = column_text(rows, 1);
+        if (row_name && body && read(context, row_name, body, fault))
+            continue;
+        g_autofree char *cause =
+            g_strdup_printf("%s, '%s': %s", TABLE_NAMES[table], row_name ? row_name : "?",
+                            row_name && body ? fault->detail : "it is not text");
+        store->unfit = true;
+        return database_damaged(store->path, cause, fault);
+    }
+    return result == SQLITE_DONE || fail(store, fault);
+}
+
+bool history_filter_matches(const HistoryFilter *filter, const Record *record) {
+    if (filter->alarm && g_strcmp0(filter->alarm, record->alarm))
+        return false;
+    return !filter->type || (g_str_has_prefix(record->type, filter->type) &&
+                             strchr(".", record->type[strlen(filter->type)]));
+}
+
+bool store_read_history(Store *store, const HistoryFilter *filter, GString *json, Fault *fault) {
+    if (!store->database)
+        return true;
+    g_autoptr(sqlite3_stmt) rows =
+        prepare(store,
+                "SELECT json FROM (SELECT * FROM %s UNION ALL SELECT * FROM %s) WHERE (?1 IS NULL "
+                "OR alarm = ?1) AND (?2 IS NULL OR instr(type || '.', ?2 || '.') = 1) ORDER BY "
+                "number DESC LIMIT %d",
+                LOG_TABLE_NAMES[LOG_OF_ALARMS], LOG_TABLE_NAMES[LOG_OF_OTHERS], filter->limit);
+    bind_text(rows, 1, filter->alarm);
+    bind_text(rows, 2, filter->type);
+    int result = SQLITE_ERROR;
+    while (rows && (result = sqlite3_step(rows)) == SQLITE_ROW) {
+        const char *text = column_text(rows, 0);
+        if (text)
+            g_string_append_c(g_string_append(json, text), ',');
+    }
+    return result == SQLITE_DONE || fail(store, fault);
+}
+
+bool store_last_record_number(Store *store, int64_t *number, Fault *fault) {
+    int64_t highest = 0;
+    for (int log = 0; store->database && log < LOG_COUNT; log++) {
+        g_autoptr(sqlite3_stmt) last = prepare(
+            store, "SELECT number FROM %s ORDER BY place DESC LIMIT 1", LOG_TABLE_NAMES[log]);
+        int result = last ? sqlite3_step(last) : SQLITE_ERROR;
+        if (result == SQLITE_ROW)
+            highest = MAX(highest, sqlite3_column_int64(last, 0));
+        else if (result != SQLITE_DONE)
+            return fail(store, fault);
+    }
+    *number = highest;
+    return true;
+}
