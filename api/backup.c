@@ -12,6 +12,7 @@ enum { BACKUP_MAX_MIB = 256 };
 
 typedef struct {
     JsonSource source; // its own descriptor, since the request may go first
+    const RecordingFolder *folder;
     GTimeZone *host_zone;
     int64_t now_ns;
     Backup backup;
@@ -41,13 +42,15 @@ static bool plan_restore(void *state, Request *request, Batch *batch G_GNUC_UNUS
         return fault_set(fault, FAULT_UNAVAILABLE, "cannot keep the upload: %s", g_strerror(errno));
     restore->source.size = request_upload_size(request);
     restore->host_zone = g_time_zone_ref(clock_zone(request_services(request)->clock));
+    restore->folder = sounds_folder(request_services(request)->sounds);
     restore->now_ns = clock_unix_ns();
     return true;
 }
 
 static bool read_restore(void *state, Store *store G_GNUC_UNUSED, Batch *batch, Fault *fault) {
     Restore *restore = state;
-    if (!backup_read(restore->source, restore->host_zone, restore->now_ns, &restore->backup, fault))
+    if (!backup_read(restore->source, restore->folder, restore->host_zone, restore->now_ns,
+                     &restore->backup, fault))
         return false;
     backup_plan(&restore->backup, batch);
     return true;
@@ -62,6 +65,7 @@ static bool reply_restore(void *state, Request *request, Fault *fault G_GNUC_UNU
     cJSON *json = cJSON_CreateObject();
     cJSON_AddNumberToObject(json, "alarms", g_hash_table_size(backup->alarms));
     cJSON_AddNumberToObject(json, "calendars", g_hash_table_size(backup->calendars.by_name));
+    cJSON_AddNumberToObject(json, "sounds", g_hash_table_size(backup->sounds.sounds));
     return reply_json(request, 200, json);
 }
 

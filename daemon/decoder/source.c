@@ -81,7 +81,8 @@ static bool refuse_unopened(Bytes bytes, Fault *fault) {
         return refuse_cut(fault);
     if (sf_error(NULL) == SF_ERR_UNRECOGNISED_FORMAT)
         return fault_invalid(fault, NULL,
-                             "this is neither a tune nor audio in a known format; " CONVERT_HINT);
+                             "this is neither a tune nor audio in a known format; " CONVERT_HINT
+                             ". Use curl -T FILE, since -d damages a file");
     return fault_invalid(fault, NULL,
                          "the file is damaged, or its encoding is unknown (%s); " CONVERT_HINT,
                          sf_strerror(NULL));

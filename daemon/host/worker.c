@@ -1,7 +1,6 @@
 #include "host/worker.h"
 
 #include <errno.h>
-#include <poll.h>
 #include <pthread.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -76,8 +75,4 @@ void worker_free(Worker *worker) {
 void worker_submit(Worker *worker, Task task) {
     g_queue_push_tail(&worker->waiting, g_memdup2(&task, sizeof task));
     start_next(worker);
-}
-
-bool worker_cancelled(int cancel_fd) {
-    return poll(&(struct pollfd){.fd = cancel_fd, .events = POLLIN}, 1, 0) > 0;
 }

@@ -20,5 +20,3 @@ Worker *worker_new(sd_event *loop, Fault *fault);
 // Cancels the tasks that remain, and sees each through both of its calls.
 void worker_free(Worker *worker);
 void worker_submit(Worker *worker, Task task);
-// Whether a task has been asked to give up.
-bool worker_cancelled(int cancel_fd);

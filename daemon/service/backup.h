@@ -1,13 +1,14 @@
 // All that users have set, as one JSON document:
 //
-//   {"format": "chimed-backup", "version": 1, "settings": {}, "calendars": [], "alarms": []}
+//   {"format": "chimed-backup", "version": 1, "settings": {}, "calendars": [], "alarms": [],
+//    "sounds": []}
 //
 // It is written piece by piece and read as a stream, with its members in any order. Another kind
 // of stored thing needs a row in the SECTIONS of backup_write.c and of backup_read.c, a member in
 // Backup, and its lines in backup_plan and backup_apply.
 #pragma once
 
-#include "service/json_stream.h"
+#include "service/backup_sounds.h"
 #include "service/services.h"
 
 #define BACKUP_FORMAT "chimed-backup"
@@ -26,11 +27,13 @@ typedef struct {
     Settings settings;
     Calendars calendars;
     GHashTable *alarms; // id -> Alarm, each as it would start when the document was read
+    SoundsReader sounds;
 } Backup;
 
-// Touches nothing else, so any thread may call it. Clear `backup` afterwards, whatever the result.
-bool backup_read(JsonSource source, GTimeZone *host_zone, int64_t now_ns, Backup *backup,
-                 Fault *fault);
+// Writes its recordings into `folder` and touches nothing else, so any thread may call it. Clear
+// `backup` afterwards, on the loop, whatever the result.
+bool backup_read(JsonSource source, const RecordingFolder *folder, GTimeZone *host_zone,
+                 int64_t now_ns, Backup *backup, Fault *fault);
 void backup_clear(Backup *backup);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Backup, backup_clear)
 

@@ -103,6 +103,10 @@ static bool read_alarm(JsonStream *stream, void *context, Fault *fault) {
     return alarms_check_limits(g_hash_table_size(alarms), reader->spec_bytes, fault);
 }
 
+static bool read_sound(JsonStream *stream, void *context, Fault *fault) {
+    return sounds_reader_next(&((Reader *)context)->backup->sounds, stream, fault);
+}
+
 static bool skip(JsonStream *stream, void *context G_GNUC_UNUSED, Fault *fault) {
     return json_stream_skip(stream, fault);
 }
@@ -117,6 +121,7 @@ static const struct {
     {"settings", .read = read_settings},
     {"calendars", read_calendar, .is_list = true},
     {"alarms", read_alarm, .is_list = true},
+    {"sounds", read_sound, .is_list = true},
 };
 
 static bool read_section(JsonStream *stream, const char *name, void *context, Fault *fault) {
@@ -144,8 +149,9 @@ static bool check_complete(const Reader *reader, Fault *fault) {
     return true;
 }
 
-static bool check_sound_name(const char *name, Fault *fault) {
+static bool check_sound_name(const Backup *backup, const char *name, Fault *fault) {
     return !name || builtin_description(name) ||
+           g_hash_table_contains(backup->sounds.sounds, name) ||
            fault_invalid(fault, "sound", "there is no sound '%s'", name);
 }
 
@@ -155,7 +161,7 @@ static bool check_references(const Reader *reader, Fault *fault) {
     g_hash_table_iter_init(&each, reader->backup->alarms);
     for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);)
         if (!rule_check_calendars(&alarm->spec->rule, &context, fault) ||
-            !check_sound_name(alarm->spec->sound_name, fault))
+            !check_sound_name(reader->backup, alarm->spec->sound_name, fault))
             return fault_prefix(fault, "in the backup's alarms: '%s': ", alarm->id);
     return true;
 }
@@ -186,11 +192,12 @@ static bool check_heading(JsonSource source, Fault *fault) {
                           version, BACKUP_VERSION));
 }
 
-bool backup_read(JsonSource source, GTimeZone *host_zone, int64_t now_ns, Backup *backup,
-                 Fault *fault) {
+bool backup_read(JsonSource source, const RecordingFolder *folder, GTimeZone *host_zone,
+                 int64_t now_ns, Backup *backup, Fault *fault) {
     *backup =
         (Backup){SETTINGS_DEFAULTS, calendars_new(),
-                 g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)alarm_unref)};
+                 g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)alarm_unref),
+                 sounds_reader_new(folder)};
     Reader reader = {.backup = backup, .host_zone = host_zone, .now_ns = now_ns};
     g_autoptr(JsonStream) stream = json_stream_new(source);
     if (check_heading(source, fault) && json_stream_object(stream, read_section, &reader, fault) &&
@@ -204,5 +211,6 @@ bool backup_read(JsonSource source, GTimeZone *host_zone, int64_t now_ns, Backup
 
 void backup_clear(Backup *backup) {
     calendars_clear(&backup->calendars);
+    sounds_reader_clear(&backup->sounds);
     g_clear_pointer(&backup->alarms, g_hash_table_unref);
 }

@@ -16,6 +16,10 @@ void backup_plan(const Backup *backup, Batch *batch) {
     g_hash_table_iter_init(&each, backup->alarms);
     for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);)
         rows_put_alarm(batch, alarm->id, alarm->named, alarm->spec, &alarm->progress);
+    batch_delete_all(batch, TABLE_SOUNDS);
+    g_hash_table_iter_init(&each, backup->sounds.sounds);
+    for (StoredSound *stored; g_hash_table_iter_next(&each, NULL, (void **)&stored);)
+        batch_put(batch, TABLE_SOUNDS, stored->name, stored_sound_row(stored));
 }
 
 // A document holds instants to the millisecond.
@@ -67,6 +71,7 @@ void backup_apply(Backup *backup, Services *services) {
     int64_t now_ns = alarms_run(services->alarms);
     services->settings = backup->settings;
     settings_apply(&services->settings, services->player);
+    sounds_replace_all(services->sounds, backup->sounds.sounds);
     replace_calendars(alarms_calendars(services->alarms), &backup->calendars);
     replace_alarms(services->alarms, backup->alarms, now_ns);
     events_emit(services->events, "backup.restored", NULL);

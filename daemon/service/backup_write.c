@@ -12,6 +12,7 @@ struct Snapshot {
     Settings settings;
     GPtrArray *calendars;
     GArray *alarms; // AlarmCopy
+    SoundsWriter sounds;
     GTimeZone *utc;
     bool begun;
     size_t section;
@@ -36,6 +37,7 @@ Snapshot *snapshot_new(Services *services) {
         (Snapshot){.settings = services->settings,
                    .calendars = calendars_list(alarms_calendars(services->alarms)),
                    .alarms = g_array_sized_new(false, false, sizeof(AlarmCopy), alarms->len),
+                   .sounds = sounds_writer_new(services->sounds),
                    .utc = g_time_zone_new_utc()};
     g_array_set_clear_func(snapshot->alarms, clear_copy);
     for (guint i = 0; i < alarms->len; i++) {
@@ -51,6 +53,7 @@ Snapshot *snapshot_new(Services *services) {
 void snapshot_free(Snapshot *snapshot) {
     g_ptr_array_unref(snapshot->calendars);
     g_array_unref(snapshot->alarms);
+    sounds_writer_clear(&snapshot->sounds);
     g_time_zone_unref(snapshot->utc);
     g_free(snapshot);
 }
@@ -88,6 +91,10 @@ static bool write_alarm(Snapshot *snapshot, guint index, GString *text) {
     return append(text, index ? ",\n" : "\n", json);
 }
 
+static bool write_sounds(Snapshot *snapshot, guint piece G_GNUC_UNUSED, GString *text) {
+    return sounds_writer_next(&snapshot->sounds, text);
+}
+
 // Each is a list. `write` appends its piece of that number, which need not be a whole item, or
 // returns false when there are no more.
 static const struct {
@@ -96,6 +103,7 @@ static const struct {
 } SECTIONS[] = {
     {"calendars", write_calendar},
     {"alarms", write_alarm},
+    {"sounds", write_sounds},
 };
 
 bool snapshot_write(Snapshot *snapshot, GString *text) {

@@ -91,6 +91,8 @@ bool decoder_run(int input_fd, int output_fd, int cancel_fd, Fault *fault) {
     if (pipe2(ends, O_CLOEXEC))
         return fault_set(fault, FAULT_UNAVAILABLE, "cannot make a pipe: %s", g_strerror(errno));
     g_autofree char *path = helper_path();
+    // Our own parent may have left this ignored, and there would be no status to wait for.
+    signal(SIGCHLD, SIG_DFL);
     pid_t pid;
     int error = spawn(path, (int[]){input_fd, output_fd, ends[1]}, &pid);
     close(ends[1]);

@@ -20,8 +20,8 @@ static bool start_sound(Services *services, Fault *fault) {
     if (!services->player)
         return false;
     settings_apply(&services->settings, services->player);
-    services->sounds = sounds_new();
-    return true;
+    services->sounds = sounds_new(services->loop, services->store, config->state_dir, fault);
+    return services->sounds;
 }
 
 static bool start_alarms(Services *services, Fault *fault) {

@@ -6,51 +6,144 @@
 #include "base/zone.h"
 #include "score/builtin.h"
 
+#include <string.h>
+
 struct Sounds {
-    const char *const *names;
+    RecordingFolder folder;
+    GHashTable *stored;
 };
 
-Sounds *sounds_new(void) {
+static bool read_row(void *context, const char *name, const char *row, Fault *fault) {
+    Sounds *sounds = context;
+    g_autoptr(StoredSound) stored = stored_sound_from_row(&sounds->folder, name, row, fault);
+    if (stored)
+        sounds_put(sounds, stored);
+    return stored;
+}
+
+static void tidy_folder(const Sounds *sounds, const Store *store) {
+    if (store_is_new(store))
+        recording_folder_set_aside(&sounds->folder);
+    // Without the whole database there is no telling which files are spare.
+    if (store_trouble(store))
+        return;
+    g_autoptr(GHashTable) used = g_hash_table_new(g_str_hash, g_str_equal);
+    GHashTableIter each;
+    g_hash_table_iter_init(&each, sounds->stored);
+    for (StoredSound *stored; g_hash_table_iter_next(&each, NULL, (void **)&stored);)
+        if (stored->file)
+            g_hash_table_add(used, stored->file->id);
+    recording_folder_sweep(&sounds->folder, used);
+}
+
+Sounds *sounds_new(sd_event *loop, Store *store, const char *state_dir, Fault *fault) {
     Sounds *sounds = g_new(Sounds, 1);
-    sounds->names = BUILTIN_NAMES;
+    *sounds = (Sounds){{g_build_filename(state_dir, "recordings", NULL), worker_new(loop, fault)},
+                       stored_sound_table_new()};
+    if (!sounds->folder.worker || !store_read(store, TABLE_SOUNDS, NULL, read_row, sounds, fault)) {
+        sounds_free(sounds);
+        return NULL;
+    }
+    tidy_folder(sounds, store);
     return sounds;
 }
 
 void sounds_free(Sounds *sounds) {
+    if (sounds->folder.worker)
+        worker_free(sounds->folder.worker);
+    sounds->folder.worker = NULL; // so the files stay
+    g_hash_table_unref(sounds->stored);
+    g_free(sounds->folder.path);
     g_free(sounds);
 }
 
-static bool load_named(Sounds *sounds, const cJSON *fields, int second_of_day, Sound *sound,
-                       Fault *fault) {
+const StoredSound *sounds_find(const Sounds *sounds, const char *name) {
+    return g_hash_table_lookup(sounds->stored, name);
+}
+
+bool sounds_refuse_name(const Sounds *sounds, const char *name, Fault *fault) {
+    g_autoptr(GPtrArray) stored = sounds_stored(sounds);
+    g_autoptr(GPtrArray) names = g_ptr_array_new_null_terminated(0, NULL, true);
+    for (const char *const *builtin = BUILTIN_NAMES; *builtin; builtin++)
+        g_ptr_array_add(names, (void *)*builtin);
+    for (guint i = 0; i < stored->len; i++)
+        g_ptr_array_add(names, ((StoredSound *)stored->pdata[i])->name);
+    g_autofree char *shown = g_strndup(name, SOUND_NAME_MAX);
+    g_autofree char *hint = text_suggest(shown, (const char *const *)names->pdata);
+    return fault_set(fault, FAULT_NOT_FOUND, "there is no sound '%s'%s", shown,
+                     *hint ? hint : "; GET /v1/sounds lists them");
+}
+
+bool sounds_resolve(const Sounds *sounds, const cJSON *fields, const StoredSound **stored,
+                    Fault *fault) {
     g_autofree char *name = NULL;
-    if (!fields_at_most_one(fields, "sound format", NULL, fault) ||
-        !fields_text(fields, "sound", 64, &name, fault))
+    if (!fields_at_most_one(fields, "sound notes tune", NULL, fault) ||
+        !fields_at_most_one(fields, "sound format", NULL, fault) ||
+        !fields_text(fields, "sound", SOUND_NAME_MAX, &name, fault))
         return false;
-    sound->score = builtin_score(name, second_of_day);
-    if (!sound->score) {
-        g_autofree char *hint = text_suggest(name, sounds->names);
-        return fault_invalid(fault, "sound", "there is no sound '%s'%s", name, hint);
+    const StoredSound *found = name ? sounds_find(sounds, name) : NULL;
+    if (name && !found && !builtin_description(name)) {
+        sounds_refuse_name(sounds, name, fault);
+        fault->kind = FAULT_INVALID;
+        return fault_blame(fault, "sound");
     }
-    if (builtin_is_bell(name))
-        sound->voice = VOICE_BELL;
+    *stored = found;
     return true;
 }
 
 bool sounds_load(Sounds *sounds, const cJSON *fields, GTimeZone *zone, int64_t due_unix_ns,
                  Sound *sound, Fault *fault) {
-    const char *source;
-    if (!fields_at_most_one(fields, "sound notes tune", &source, fault))
+    const StoredSound *stored = NULL;
+    if (!sounds_resolve(sounds, fields, &stored, fault))
         return false;
-    if (!source)
-        return fault_invalid(fault, NULL, "say what to play: one of sound, notes or tune");
     g_auto(Sound) loaded = SOUND_DEFAULTS;
     int second_of_day =
         (int)floor_mod(zone_local_s(zone, floor_div(due_unix_ns, NS_PER_S)), S_PER_DAY);
-    bool found = g_str_equal(source, "sound")
-                     ? load_named(sounds, fields, second_of_day, &loaded, fault)
-                     : (loaded.score = score_read_tune(fields, fault)) != NULL;
-    if (!found || !sound_read_style(fields, &loaded, fault))
+    if (stored ? !stored_sound_load(stored, second_of_day, &loaded, fault) ||
+                     !sound_read_style(fields, &loaded, fault)
+               : !unstored_sound_load(fields, second_of_day, &loaded, fault))
         return false;
     *sound = sound_copy(&loaded);
     return true;
+}
+
+static int compare_names(const void *a, const void *b) {
+    return strcmp((*(StoredSound *const *)a)->name, (*(StoredSound *const *)b)->name);
+}
+
+GPtrArray *sounds_stored(const Sounds *sounds) {
+    GPtrArray *list = g_ptr_array_new_with_free_func((GDestroyNotify)stored_sound_unref);
+    GHashTableIter each;
+    g_hash_table_iter_init(&each, sounds->stored);
+    for (StoredSound *stored; g_hash_table_iter_next(&each, NULL, (void **)&stored);)
+        g_ptr_array_add(list, stored_sound_ref(stored));
+    g_ptr_array_sort(list, compare_names);
+    return list;
+}
+
+SoundTotals sounds_totals_without(const Sounds *sounds, const char *name) {
+    SoundTotals totals = {0};
+    GHashTableIter each;
+    g_hash_table_iter_init(&each, sounds->stored);
+    for (StoredSound *stored; g_hash_table_iter_next(&each, NULL, (void **)&stored);)
+        if (!g_str_equal(stored->name, name))
+            sound_totals_add(&totals, stored);
+    return totals;
+}
+
+const RecordingFolder *sounds_folder(const Sounds *sounds) {
+    return &sounds->folder;
+}
+
+void sounds_put(Sounds *sounds, const StoredSound *stored) {
+    g_hash_table_replace(sounds->stored, stored->name, stored_sound_ref(stored));
+}
+
+void sounds_remove(Sounds *sounds, const char *name) {
+    g_hash_table_remove(sounds->stored, name);
+}
+
+void sounds_replace_all(Sounds *sounds, GHashTable *stored) {
+    g_hash_table_unref(sounds->stored);
+    sounds->stored = g_hash_table_ref(stored);
 }

@@ -11,6 +11,7 @@ typedef enum {
     TABLE_CALENDARS,
     TABLE_ALARMS,
     TABLE_PROGRESS, // apart from the alarms, so that a ring writes little however long its tune
+    TABLE_SOUNDS,
     TABLE_COUNT,
 } Table;
 extern const char *const TABLE_NAMES[TABLE_COUNT];

@@ -13,6 +13,7 @@ struct Store {
     char *path;
     sqlite3 *database; // NULL while there is no file and none can be made
     char *trouble;
+    bool is_new;
     bool unfit; // it must be left as it was found
 };
 
@@ -50,6 +51,7 @@ Store *store_open(const char *folder, Fault *fault) {
     // Absolute, since SQLite takes a name that begins with "file:" for a URI.
     g_autofree char *here = g_path_is_absolute(folder) ? g_strdup("/") : g_get_current_dir();
     *store = (Store){.folder_fd = -1, .path = g_build_filename(here, folder, DATABASE_NAME, NULL)};
+    store->is_new = access(store->path, F_OK) && errno == ENOENT;
     if (take_folder(store, folder, fault) && attach(store, fault) &&
         (!store->database || database_check(store->database, store->path, fault)))
         return store;
@@ -65,6 +67,10 @@ void store_close(Store *store) {
     g_free(store->path);
     g_free(store->trouble);
     g_free(store);
+}
+
+bool store_is_new(const Store *store) {
+    return store->is_new;
 }
 
 const char *store_trouble(const Store *store) {

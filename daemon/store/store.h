@@ -14,6 +14,8 @@ typedef struct Store Store;
 // damaged or from a newer version; the fault says what to do.
 Store *store_open(const char *folder, Fault *fault);
 void store_close(Store *store);
+// Whether the folder had no database until now.
+bool store_is_new(const Store *store);
 // Why it could not be opened for writing, or NULL.
 const char *store_trouble(const Store *store);
 
