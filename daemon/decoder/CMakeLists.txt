@@ -3,7 +3,9 @@ pkg_check_modules(SOXR REQUIRED IMPORTED_TARGET soxr)
 
 add_executable(chime-decode main.c container.c source.c mono.c)
 target_link_libraries(chime-decode PRIVATE base PkgConfig::SNDFILE PkgConfig::SOXR)
-target_compile_definitions(chime-decode PRIVATE $<$<BOOL:${CHIMED_SANITIZE}>:SANITIZED>)
+if(CHIMED_SANITIZE)
+  target_compile_definitions(chime-decode PRIVATE SANITIZED)
+endif()
 
 # The daemon looks for it from its own place, which holds under any prefix: see service/decoder.c.
 set_target_properties(chime-decode PROPERTIES
