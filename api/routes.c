@@ -8,7 +8,7 @@
 const Route *const ROUTE_TABLES[] = {
     pc_routes,     playback_routes, play_routes,     status_routes, alarm_routes,
     sound_routes,  calendar_routes, settings_routes, feed_routes,   history_routes,
-    backup_routes, metrics_routes,  page_routes,     NULL};
+    backup_routes, metrics_routes,  openapi_routes,  page_routes,   NULL};
 
 typedef struct {
     const char *start;

@@ -24,7 +24,7 @@ typedef struct {
 
 // Each table ends with an empty row. The first route that matches is taken.
 extern const Route alarm_routes[], backup_routes[], calendar_routes[], feed_routes[],
-    history_routes[], metrics_routes[], page_routes[], pc_routes[], play_routes[],
+    history_routes[], metrics_routes[], openapi_routes[], page_routes[], pc_routes[], play_routes[],
     playback_routes[], settings_routes[], sound_routes[], status_routes[];
 extern const Route *const ROUTE_TABLES[]; // NULL-terminated
 

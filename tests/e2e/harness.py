@@ -122,6 +122,8 @@ class Device:
 class Daemon:
     """One chimed, on a free port. It keeps its port and state across start() calls."""
 
+    check_reply = staticmethod(lambda method, path, reply: None)
+
     def __init__(self, folder, *args, env=None, token=None, device=None):
         folder.mkdir(parents=True, exist_ok=True)
         self.folder, self.state_dir, self.token = folder, folder / "state", token
@@ -182,9 +184,11 @@ class Daemon:
         try:
             connection.request(method, path, body, auth | (headers or {}))
             response = connection.getresponse()
-            return Reply(response.status, response.headers, response.read())
+            reply = Reply(response.status, response.headers, response.read())
         finally:
             connection.close()
+        self.check_reply(method, path, reply)
+        return reply
 
     def get(self, path):
         return self.request("GET", path)
