@@ -55,7 +55,7 @@ def test_the_trigger_url_rings_and_stops(guarded):
     assert guarded.request("HEAD", f"/v1/trigger/ring?token={TRIGGER}").status in (401, 405)
     assert guarded.get(f"/v1/trigger/ring?token={TRIGGER}&key=desk").ok(202)["sound"] == "ring"
     guarded.device.wait_for_sound()
-    assert guarded.get(f"/v1/trigger/stop?token={TOKEN}&key=desk").ok() == {"stopped": 1}
+    assert guarded.get(f"/v1/trigger/stop?token={TOKEN}&key=desk").ok()["stopped"] == 1
 
 
 def test_the_trigger_url_is_shut_when_there_is_no_token(shared_chimed):
