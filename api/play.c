@@ -5,7 +5,7 @@
 #include "base/zone.h"
 #include "schedule/when.h"
 
-#define PLAY_FIELDS SOUND_STYLE_FIELDS "priority key start wait preview "
+#define PLAY_FIELDS SOUND_STYLE_FIELDS "ring_for priority key start wait preview "
 // A start that has just passed is a slow network; an older one is a mistake.
 #define START_PAST_MAX_NS (10 * NS_PER_S)
 #define START_AHEAD_MAX_NS NS_PER_DAY
@@ -16,6 +16,7 @@ typedef struct {
     int priority;
     char *key;
     int64_t start_unix_ns; // 0: now
+    int64_t ring_for_ns;
     bool wait;
     int preview;
 } Manner;
@@ -57,6 +58,9 @@ static bool read_manner(Request *request, Manner *manner, Fault *fault) {
     *manner = (Manner){.priority = PRIORITY_NORMAL, .preview = PREVIEW_NONE};
     if (!fields_choice(fields, "priority", PRIORITY_NAMES, &manner->priority, fault) ||
         !fields_text(fields, "key", KEY_MAX_CHARS, &manner->key, fault) ||
+        !fields_at_most_one(fields, "repeat ring_for", NULL, fault) ||
+        !fields_duration(fields, "ring_for", NS_PER_MS, SOUND_MAX_NS, &manner->ring_for_ns,
+                         fault) ||
         !fields_bool(fields, "wait", &manner->wait, fault) ||
         !fields_choice(fields, "preview", PREVIEWS, &manner->preview, fault))
         return false;
@@ -92,8 +96,9 @@ static void on_change(void *context, const Playback *playback) {
     end_wait(context);
 }
 
-static bool play(Request *request, const Sound *sound, const char *name, const Manner *manner,
+static bool play(Request *request, Sound *sound, const char *name, const Manner *manner,
                  Fault *fault) {
+    sound->ring_for_ns = manner->ring_for_ns;
     if (manner->preview == PREVIEW_WAV)
         return reply_wav(request, sound);
     if (manner->preview == PREVIEW_NOTES) {
@@ -174,7 +179,7 @@ const Route play_routes[] = {
     {"POST", "/v1/ring", post_ring, .fields = SCORE_RING_FIELDS PLAY_FIELDS},
     {"POST", "/v1/play", post_play, .fields = SOUNDS_SOURCE_FIELDS PLAY_FIELDS,
      .main_text = "tune"},
-    {"GET", "/v1/trigger/{sound}", get_trigger, .fields = SOUND_STYLE_FIELDS "priority key token",
-     .guard = GUARD_TRIGGER},
+    {"GET", "/v1/trigger/{sound}", get_trigger,
+     .fields = SOUND_STYLE_FIELDS "ring_for priority key token", .guard = GUARD_TRIGGER},
     {0},
 };

@@ -16,7 +16,7 @@ def all_benchmarks():
 
 
 def amount(value, unit=""):
-    return "" if value is None else f"{value:,.0f} {unit}" if value >= 100 else f"{value:.3g} {unit}"
+    return "" if value is None else f"{value:{',.0f' if value >= 100 else '.3g'}} {unit}"
 
 
 def print_line(name, *cells):

@@ -120,7 +120,7 @@ def test_what_could_not_be_heard_is_never_done(chimed, flag, cause):
     chimed.post("/v1/tone", ms=20, wait=True).ok(200)
 
 
-@pytest.mark.parametrize("path, cause", [("/dev/null", "not a beeper"), ("/no/such", "cannot open")])
+@pytest.mark.parametrize("path, cause", [("/dev/null", "not a beeper"), ("/none", "cannot open")])
 def test_a_beeper_that_is_none_is_reported(launch, path, cause):
     chimed = launch("--output", f"beeper:{path}")
     assert cause in wait_until(lambda: output(chimed)["error"])

@@ -99,7 +99,8 @@ def test_metrics_pass_promtool_and_count_what_happened(chimed):
     chimed.post("/v1/alarms", {"in": "1h"}).ok()
     reply = chimed.get("/metrics")
     assert reply.headers["Content-Type"].startswith("text/plain; version=0.0.4")
-    checked = subprocess.run(["promtool", "check", "metrics"], input=reply.body, capture_output=True)
+    checked = subprocess.run(["promtool", "check", "metrics"], input=reply.body,
+                             capture_output=True)
     assert checked.returncode == 0, checked.stderr
     assert metric(chimed, 'chimed_events_total{type="playback.done"}') == 1
     assert metric(chimed, 'chimed_events_total{type="alarm.missed"}') == 0

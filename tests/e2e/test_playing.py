@@ -53,6 +53,12 @@ def test_the_reply_comes_at_once_and_can_be_followed(chimed):
     assert pitch(chimed.device.finished_samples()) == pytest.approx(played_hz(440), abs=0.1)
 
 
+def test_ring_for_repeats_a_sound_for_so_long(shared_chimed):
+    heard = preview(shared_chimed, "/v1/play", notes=[[880, 100], [0, 100]], ring_for="450ms")
+    assert (len(heard), len(bursts(heard))) == (RATE * 0.45, 3)
+    assert "conflict" in shared_chimed.post("/v1/tone", ring_for="1s", repeat=2).problem()["detail"]
+
+
 def test_a_preview_plays_nothing(chimed):
     chimed.post("/v1/ring", preview="notes").ok(200)
     assert chimed.get("/v1/playbacks").ok()["playbacks"] == []

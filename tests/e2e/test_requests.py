@@ -1,4 +1,4 @@
-"""The request layer: bodies as curl and Windows really send them, and errors that name the cause."""
+"""The request layer: bodies as curl and Windows send them, and errors that name the cause."""
 
 import http.client
 import socket
