@@ -1,0 +1,86 @@
+// The list of alarms, each with its switch.
+
+import { call, pathOf } from "./api.js";
+import { html, pager, part, setText, showRows } from "./dom.js";
+import { announce, edit } from "./editor.js";
+import { attempt, sentence } from "./notices.js";
+import { headline, isOn, nameOf, readingOf, repeats, ruleText, timeField } from "./rule.js";
+import { refresh, state, watch } from "./store.js";
+import { everyDay, everySecond, momentText, now, untilText, wall } from "./time.js";
+
+/** @import { Alarm } from "./types.js" */
+
+const shorten = pager(part("alarms-more"), 12, showAlarms);
+
+/**
+ * Switched on again, a spent timer starts over, and a past one-off takes the next such time.
+ * @param {Alarm} alarm
+ */
+async function toggle(alarm) {
+  const enabled = !isOn(alarm);
+  let at;
+  if (enabled && alarm.at && !repeats(alarm)) {
+    const reading = readingOf(alarm.at);
+    if (alarm.state === "done" || reading <= wall(now())) at = timeField(reading);
+  }
+  const changed = await call("PATCH", pathOf("alarms", alarm.id),
+    { enabled, at, in: enabled ? alarm.in : undefined });
+  if (enabled) announce(changed);
+  await refresh("alarms");
+}
+
+/** @param {Alarm} alarm */
+function describe(alarm) {
+  return {
+    alarm,
+    about: [alarm.label, ruleText(alarm)].filter(Boolean),
+    remark: (alarm.notice && sentence(alarm.notice)) ??
+      (alarm.skipped && `Skipping: ${momentText(alarm.skipped)}`),
+  };
+}
+
+/** @param {ReturnType<typeof describe>} row */
+function alarmRow({ alarm, about, remark }) {
+  const [main, suffix] = headline(alarm);
+  return html("li", { class: isOn(alarm) ? "alarm" : "alarm off", "data-id": alarm.id },
+    html("button", { class: "grow", "data-focus": `edit ${alarm.id}`, click: () => edit(alarm) },
+      html("span", { class: "unseen" }, "Edit "),
+      html("span", { class: alarm.cron ? "headline mono" : "headline" },
+        main, suffix && html("small", {}, ` ${suffix}`)),
+      html("span", { class: "until muted small", "data-until": alarm.next ?? undefined }),
+      html("span", { class: "about dotted" }, ...about.map((text) => html("bdi", {}, text))),
+      remark && html("span", { class: "remark small" }, remark)),
+    html("button", {
+      class: "switch", role: "switch", "aria-checked": String(isOn(alarm)),
+      "aria-label": `${nameOf(alarm)}, ${main} ${suffix}`, "data-focus": `switch ${alarm.id}`,
+      click: () => attempt(() => toggle(alarm)),
+    }));
+}
+
+function showCountdowns() {
+  for (const element of part("alarms").querySelectorAll("[data-until]")) {
+    setText(element, untilText(element.getAttribute("data-until") ?? ""));
+  }
+}
+
+/**
+ * Timers first, then by time of day, so that a row stays under the finger that switches it.
+ * @param {Alarm} alarm
+ */
+const placeOf = (alarm) =>
+  `${alarm.in ? "" : alarm.at ? timeField(readingOf(alarm.at)) : "~"} ${alarm.id.padStart(20)}`;
+
+function showAlarms() {
+  if (!state.alarms || !state.status) return;
+  const sorted = state.alarms.map((alarm) => ({ alarm, place: placeOf(alarm) }))
+    .sort((a, b) => (a.place < b.place ? -1 : 1));
+  showRows(part("alarms"), shorten(sorted).map(({ alarm }) => describe(alarm)), alarmRow);
+  part("no-alarms").hidden = sorted.length > 0;
+  showCountdowns();
+}
+
+export function startAlarms() {
+  watch(["alarms"], showAlarms);
+  everyDay(showAlarms);
+  everySecond(showCountdowns);
+}

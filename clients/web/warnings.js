@@ -1,0 +1,43 @@
+// Says plainly whatever could keep an alarm from being heard on time.
+
+import { html, icon, part, showRows } from "./dom.js";
+import { attempt, sentence } from "./notices.js";
+import { playTest } from "./player.js";
+import { state, watch } from "./store.js";
+
+/** @typedef {{kind: string, grave: boolean, title: string, text: string}} Warning */
+
+/** @returns {(Warning | false)[]} */
+function warnings() {
+  const { link, trouble, status, settings } = state;
+  if (link === "lost") {
+    const cause = trouble ? sentence(trouble) : "Check its power and the network.";
+    return [{ kind: "link", grave: true, title: "Cannot reach chimed",
+      text: `${cause} ${status ? "What you see may be out of date. " : ""}Trying again…` }];
+  }
+  if (link !== "live" || !status) return [];
+  const { output, storage, synchronised } = status;
+  return [
+    !output.ok && { kind: "output", grave: true, title: "No sound: alarms will not be heard",
+      text: `Check the speaker. ${sentence(output.error ?? output.name)}` },
+    settings?.volume === 0 && { kind: "volume", grave: true, title: "The volume is at zero",
+      text: "Alarms will not be heard until you turn it up." },
+    !storage.ok && { kind: "storage", grave: true, title: "Changes cannot be saved",
+      text: sentence(storage.error ?? "check the disk") },
+    !synchronised && { kind: "clock", grave: false, title: "The clock is not synchronised",
+      text: "If the time below is wrong, alarms will be too. Check the network and NTP." },
+  ];
+}
+
+/** @param {Warning} warning */
+function warningRow({ kind, grave, title, text }) {
+  return html("div", { class: `strip warning${grave ? " grave" : ""}`, id: `warning-${kind}` },
+    icon("warning"),
+    html("div", { class: "grow" }, html("strong", {}, title), html("p", { class: "small" }, text)),
+    kind === "output" && html("button", { class: "chip", click: () => attempt(playTest) }, "Test"));
+}
+
+export function startWarnings() {
+  watch(["link", "status", "settings"], () =>
+    showRows(part("warnings"), warnings().filter((warning) => warning !== false), warningRow));
+}
