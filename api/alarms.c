@@ -143,6 +143,7 @@ static bool delete_alarm(Request *request, Fault *fault) {
     static const Change DELETION = {plan_deletion, change_reply_empty, .apply = apply_deletion,
                                     .clear = clear_target};
     // Silence does not wait for the disk.
+    alarms_heed_player(alarms_of(request));
     const Alarm *alarm = named_alarm(request, fault);
     if (alarm)
         alarms_dismiss(alarms_of(request), alarm);
@@ -200,6 +201,7 @@ static bool delete_skip(Request *request, Fault *fault) {
 }
 
 static const Alarm *awake_alarm(Request *request, Fault *fault) {
+    alarms_heed_player(alarms_of(request));
     const Alarm *alarm = named_alarm(request, fault);
     if (!alarm || alarm_is_awake(alarm))
         return alarm;
@@ -239,7 +241,7 @@ static bool snooze_all(Request *request, Fault *fault) {
     if (!read_snooze(request, &for_ns, fault))
         return false;
     Alarms *alarms = alarms_of(request);
-    alarms_run(alarms);
+    alarms_heed_player(alarms);
     g_autoptr(GPtrArray) awake = scheduler_list_awake(alarms_scheduler(alarms));
     g_autoptr(cJSON) json = cJSON_CreateObject();
     cJSON *list = cJSON_AddArrayToObject(json, "alarms");

@@ -47,6 +47,7 @@ static bool stop(Request *request, Fault *fault) {
     g_autofree char *key = NULL;
     if (!fields_text(request_fields(request), "key", SIZE_MAX, &key, fault))
         return false;
+    alarms_heed_player(services->alarms);
     int stopped = key ? player_stop_key(services->player, key) : player_stop_all(services->player);
     int dismissed = key ? 0 : alarms_dismiss_all(services->alarms);
     cJSON *json = cJSON_CreateObject();

@@ -56,6 +56,8 @@ Scheduler *scheduler_new(const RuleContext *context, SchedulerOptions options,
 void scheduler_free(Scheduler *scheduler);
 
 void scheduler_run(Scheduler *scheduler, int64_t now_ns);
+// The first part of a run: turns each cue whose time has come into its ring.
+void scheduler_ring_cues(Scheduler *scheduler, int64_t now_ns);
 
 // Takes a reference to an alarm as it was stored, and resumes a ring that was cut off. Unless the
 // clock is trusted, the next step is taken as its correction, and does not move what was stored.

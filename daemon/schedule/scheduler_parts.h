@@ -31,8 +31,6 @@ void scheduler_plan(Scheduler *scheduler, Alarm *alarm);
 void scheduler_file(Scheduler *scheduler, Alarm *alarm, int64_t now_ns);
 // Files it, has it saved, and announces the news.
 void scheduler_conclude(Scheduler *scheduler, Alarm *alarm, AlarmNews news, int64_t now_ns);
-// Turns each cue whose time has come into its ring.
-void scheduler_ring_cues(Scheduler *scheduler, int64_t now_ns);
 
 // Gives a ringing alarm the playback of its cue, or else a place in the wait for one.
 void scheduler_start_sound(Scheduler *scheduler, Alarm *alarm);

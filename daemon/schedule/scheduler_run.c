@@ -4,7 +4,7 @@
 #define KEPT_WHEN_DONE_NS NS_PER_DAY
 // A one-off that is missed by this much met a wrong clock, and is kept for when that is mended.
 #define UNBELIEVABLY_LATE_NS (365 * NS_PER_DAY)
-#define SHORTEST_HEARTBEAT_NS (10 * NS_PER_S)
+#define SHORTEST_HEARTBEAT_NS NS_PER_S
 #define URGENT_RANK (INT64_MIN / 2)
 
 enum { ALARMS_PER_RUN = 64 };

@@ -53,6 +53,7 @@ static bool check_spec(const AlarmEdit *edit, Alarms *alarms, const Alarm *old,
 }
 
 void alarm_edit_hush(const AlarmEdit *edit, Alarms *alarms) {
+    alarms_heed_player(alarms);
     Fault ignored;
     const Alarm *old = edit->name ? alarms_find(alarms, edit->name, &ignored) : NULL;
     if (!old || !alarm_is_awake(old))

@@ -102,6 +102,16 @@ int64_t alarms_run(Alarms *alarms) {
     return run(alarms);
 }
 
+void alarms_heed_player(Alarms *alarms) {
+    clock_catch_up(alarms->wiring.clock);
+    const Playback *playing = player_current(alarms->wiring.player);
+    const Alarm *alarm =
+        playing && playing->alarm_id ? scheduler_find(alarms->scheduler, playing->alarm_id) : NULL;
+    if (alarm && alarm->cue == playing->id)
+        scheduler_ring_cues(alarms->scheduler, alarm->cue_ns);
+    run(alarms);
+}
+
 static void on_timer(void *context) {
     alarms_run(context);
 }
@@ -341,7 +351,7 @@ const char *alarms_user_of_sound(const Alarms *alarms, const char *name) {
 }
 
 void alarms_sounds_changed(Alarms *alarms) {
-    alarms_run(alarms);
+    alarms_heed_player(alarms);
     scheduler_sounds_changed(alarms->scheduler);
     run(alarms);
 }

@@ -34,6 +34,9 @@ void alarms_free(Alarms *alarms);
 // Brings the alarms up to the present, and gives that. Call it before and after using the
 // scheduler.
 int64_t alarms_run(Alarms *alarms);
+// A sound reaches the device a buffer's length before it is due. Whatever may silence an alarm
+// calls this first, so that such an alarm counts as ringing.
+void alarms_heed_player(Alarms *alarms);
 Scheduler *alarms_scheduler(Alarms *alarms);
 const AlarmsWiring *alarms_wiring(const Alarms *alarms);
 const RuleContext *alarms_context(const Alarms *alarms);

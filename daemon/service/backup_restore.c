@@ -28,8 +28,7 @@ static bool is_same_instant(int64_t a_ns, int64_t b_ns) {
 }
 
 static bool is_same(const Alarm *live, const Alarm *restored) {
-    return restored && live->named == restored->named &&
-           g_str_equal(live->spec->text, restored->spec->text) &&
+    return live->named == restored->named && g_str_equal(live->spec->text, restored->spec->text) &&
            is_same_instant(live->progress.countdown_ns, restored->progress.countdown_ns) &&
            is_same_instant(live->progress.skip_ns, restored->progress.skip_ns);
 }
@@ -43,31 +42,50 @@ static void replace_calendars(Calendars *live, const Calendars *restored) {
         calendars_put(live, new->pdata[i]);
 }
 
+// What rang while the document was being stored is not owed again.
+static void carry_last_ring(const Alarm *live, Alarm *twin, GTimeZone *host_zone) {
+    int64_t rung_ns = live->progress.rung_ns;
+    if (rung_ns != NEVER && rung_ns > twin->progress.cursor_ns) {
+        twin->progress.rung_ns = rule_repeats(&twin->spec->rule) ? rung_ns : NEVER;
+        progress_set_cursor(&twin->progress, rule_zone(&twin->spec->rule, host_zone), rung_ns);
+    }
+}
+
+static void put_alarm(Alarms *alarms, Alarm *alarm, int64_t now_ns) {
+    Scheduler *scheduler = alarms_scheduler(alarms);
+    const Alarm *live = scheduler_find(scheduler, alarm->id);
+    Progress stored = alarm->progress;
+    if (live && is_same(live, alarm)) {
+        alarms_save(alarms, live, &stored);
+        return;
+    }
+    if (live) {
+        alarms_dismiss(alarms, live);
+        carry_last_ring(live, alarm, alarms_context(alarms)->host_zone);
+    }
+    scheduler_put(scheduler, alarm, now_ns);
+    alarms_save(alarms, alarm, &stored);
+}
+
 static void replace_alarms(Alarms *alarms, GHashTable *restored, int64_t now_ns) {
     Scheduler *scheduler = alarms_scheduler(alarms);
     g_autoptr(GPtrArray) old = scheduler_list(scheduler);
     for (guint i = 0; i < old->len; i++) {
-        const Alarm *live = old->pdata[i], *twin = g_hash_table_lookup(restored, live->id);
-        if (is_same(live, twin)) {
-            alarms_save(alarms, live, &twin->progress);
-        } else {
-            alarms_dismiss(alarms, live);
-            scheduler_remove(scheduler, live);
-        }
+        const Alarm *live = old->pdata[i];
+        if (g_hash_table_contains(restored, live->id))
+            continue;
+        alarms_dismiss(alarms, live);
+        scheduler_remove(scheduler, live);
     }
     scheduler_calendar_changed(scheduler, NULL, now_ns);
     GHashTableIter each;
     g_hash_table_iter_init(&each, restored);
-    for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);) {
-        if (scheduler_find(scheduler, alarm->id))
-            continue;
-        Progress stored = alarm->progress;
-        scheduler_put(scheduler, alarm, now_ns);
-        alarms_save(alarms, alarm, &stored);
-    }
+    for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);)
+        put_alarm(alarms, alarm, now_ns);
 }
 
 void backup_apply(Backup *backup, Services *services) {
+    alarms_heed_player(services->alarms);
     int64_t now_ns = alarms_run(services->alarms);
     services->settings = backup->settings;
     settings_apply(&services->settings, services->player);

@@ -84,6 +84,12 @@ bool database_check(sqlite3 *database, const char *path, Fault *fault) {
                    database_damaged(path, "its pages do not fit together", fault));
 }
 
+// A commit that changes nothing lands on its first frame, and so breaks its chain of checksums.
+void database_spoil_failed_commit(sqlite3 *database) {
+    g_autofree char *sql = g_strdup_printf("PRAGMA user_version=%d", SCHEMA_VERSION);
+    sqlite3_exec(database, sql, NULL, NULL, NULL);
+}
+
 static char *schema(void) {
     GString *sql = g_string_new("PRAGMA journal_mode=OFF; BEGIN;");
     for (int table = 0; table < TABLE_COUNT; table++)

@@ -20,6 +20,8 @@ sqlite3 *database_open(const char *path, Fault *fault);
 sqlite3 *database_open_read_only(const char *path, Fault *fault);
 // Reads all of it.
 bool database_check(sqlite3 *database, const char *path, Fault *fault);
+// A commit whose sync failed may yet be whole in the log, where the next start would find it.
+void database_spoil_failed_commit(sqlite3 *database);
 // With `tidy`, the write-ahead log is folded into the file first. Accepts NULL.
 void database_close(sqlite3 *database, bool tidy);
 

@@ -155,6 +155,8 @@ static bool transact(Store *store, const Batch *batch, Fault *fault) {
     if (written && run(store, "COMMIT", fault))
         return true;
     sqlite3_exec(store->database, "ROLLBACK", NULL, NULL, NULL);
+    if (written)
+        database_spoil_failed_commit(store->database);
     return false;
 }
 
