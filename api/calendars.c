@@ -53,13 +53,14 @@ static bool plan_put(void *state, Request *request, Batch *batch, Fault *fault) 
     CalendarEdit *edit = state;
     const char *name = request_name(request);
     const NamedCalendar *old = calendars_find(calendars_of(request), name);
-    if (!text_check_name("calendar", name, fault) ||
-        (!old && !calendars_check_room(calendars_of(request), fault)))
+    if (!text_check_name("calendar", name, fault))
         return false;
     Calendar *calendar = calendar_read(request_fields(request), &edit->notes, fault);
     if (!calendar)
         return false;
     edit->named = named_calendar_new(name, calendar);
+    if (!calendars_check_room(calendars_of(request), edit->named, fault))
+        return false;
     edit->created = !old;
     edit->changed = !old || !g_str_equal(calendar_text(old->calendar), calendar_text(calendar));
     if (edit->changed)

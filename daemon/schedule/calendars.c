@@ -67,8 +67,19 @@ GPtrArray *calendars_list(const Calendars *calendars) {
     return list;
 }
 
-bool calendars_check_room(const Calendars *calendars, Fault *fault) {
-    return g_tree_nnodes(calendars->in_order) < CALENDARS_MAX ||
+bool calendars_check_room(const Calendars *calendars, const NamedCalendar *named, Fault *fault) {
+    size_t count = 1, bytes = strlen(calendar_text(named->calendar));
+    for (GTreeNode *node = g_tree_node_first(calendars->in_order); node;
+         node = g_tree_node_next(node)) {
+        const NamedCalendar *other = g_tree_node_value(node);
+        if (g_str_equal(other->name, named->name))
+            continue;
+        count++;
+        bytes += strlen(calendar_text(other->calendar));
+    }
+    return (count <= CALENDARS_MAX && bytes <= CALENDARS_MAX_BYTES) ||
            fault_set(fault, FAULT_CONFLICT,
-                     "the limit of %d calendars is reached; delete one first", CALENDARS_MAX);
+                     "this passes the limit of %d calendars, or of %d MiB between them; delete one "
+                     "first",
+                     CALENDARS_MAX, CALENDARS_MAX_BYTES >> 20);
 }

@@ -3,7 +3,7 @@
 
 #include "schedule/calendar.h"
 
-enum { CALENDARS_MAX = 200 };
+enum { CALENDARS_MAX = 200, CALENDARS_MAX_BYTES = 8 << 20 };
 
 typedef struct {
     char *name;
@@ -13,6 +13,7 @@ typedef struct {
 // Takes `calendar`.
 NamedCalendar *named_calendar_new(const char *name, Calendar *calendar);
 void named_calendar_unref(NamedCalendar *named);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(NamedCalendar, named_calendar_unref)
 // {"name", "count"}, where the count is of entries; and "dates" if asked. The caller frees it.
 cJSON *named_calendar_json(const NamedCalendar *named, bool with_dates);
 
@@ -30,5 +31,5 @@ void calendars_remove(Calendars *calendars, const char *name);
 NamedCalendar *calendars_find(const Calendars *calendars, const char *name);
 // References to all of them, in order of name. The caller frees the array.
 GPtrArray *calendars_list(const Calendars *calendars);
-// Refuses one more than CALENDARS_MAX.
-bool calendars_check_room(const Calendars *calendars, Fault *fault);
+// Refuses `named` if putting it would pass a limit above.
+bool calendars_check_room(const Calendars *calendars, const NamedCalendar *named, Fault *fault);

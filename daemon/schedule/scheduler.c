@@ -54,7 +54,7 @@ void scheduler_remove(Scheduler *scheduler, const Alarm *removed) {
     g_hash_table_remove(scheduler->alarms, alarm->id);
 }
 
-void scheduler_put(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+static void add(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     const Alarm *old = scheduler_find(scheduler, alarm->id);
     alarm->serial = old ? old->serial : ++scheduler->last_serial;
     if (old)
@@ -62,6 +62,10 @@ void scheduler_put(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     g_hash_table_insert(scheduler->alarms, alarm->id, alarm_ref(alarm));
     scheduler->spec_bytes += strlen(alarm->spec->text);
     progress_follow_clock(&alarm->progress, &alarm->spec->rule, zone_of(scheduler, alarm), now_ns);
+}
+
+void scheduler_put(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    add(scheduler, alarm, now_ns);
     scheduler_plan(scheduler, alarm);
     scheduler_file(scheduler, alarm, now_ns);
 }
@@ -129,6 +133,12 @@ static void make_stale(Scheduler *scheduler, Alarm *alarm, const Progress *befor
     if (!alarm->stale)
         g_queue_push_tail(&scheduler->stale, alarm_ref(alarm));
     alarm->stale = true;
+}
+
+void scheduler_put_planned(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    add(scheduler, alarm, now_ns);
+    scheduler_file(scheduler, alarm, now_ns);
+    make_stale(scheduler, alarm, &alarm->progress);
 }
 
 void scheduler_clock_changed(Scheduler *scheduler, int64_t step_ns, int64_t now_ns) {

@@ -64,6 +64,8 @@ void scheduler_ring_cues(Scheduler *scheduler, int64_t now_ns);
 void scheduler_load(Scheduler *scheduler, Alarm *alarm, bool clock_trusted, int64_t now_ns);
 // Takes a reference. An alarm of the same id is silenced and replaced.
 void scheduler_put(Scheduler *scheduler, Alarm *alarm, int64_t now_ns);
+// The same for thousands at once. It trusts `occurrence_ns` until later runs have checked that.
+void scheduler_put_planned(Scheduler *scheduler, Alarm *alarm, int64_t now_ns);
 // Gives an alarm a spec for which alarm_continues holds.
 void scheduler_amend(Scheduler *scheduler, const Alarm *alarm, const AlarmSpec *spec);
 void scheduler_remove(Scheduler *scheduler, const Alarm *alarm);

@@ -51,14 +51,15 @@ static bool read_calendar(JsonStream *stream, void *context, Fault *fault) {
     g_autoptr(cJSON) fields = read_object(stream, "name dates", fault);
     g_autofree char *name =
         fields ? read_name(fields, "name", "calendar", calendars->by_name, fault) : NULL;
-    if (!name || !calendars_check_room(calendars, fault))
+    if (!name)
         return false;
     Calendar *calendar = calendar_read(fields, NULL, fault);
     if (!calendar)
         return fault_prefix(fault, "'%s': ", name);
-    NamedCalendar *named = named_calendar_new(name, calendar);
+    g_autoptr(NamedCalendar) named = named_calendar_new(name, calendar);
+    if (!calendars_check_room(calendars, named, fault))
+        return false;
     calendars_put(calendars, named);
-    named_calendar_unref(named);
     return true;
 }
 
@@ -76,7 +77,8 @@ static bool read_progress(const Reader *reader, const cJSON *fields, const Alarm
     int64_t skip_ns = NEVER;
     if (!read_instant(reader, fields, "skipped", &skip_ns, fault))
         return false;
-    progress_set_skip(progress, rule_zone(&spec->rule, reader->host_zone), skip_ns);
+    if (skip_ns > reader->now_ns)
+        progress_set_skip(progress, rule_zone(&spec->rule, reader->host_zone), skip_ns);
     if (spec->rule.kind == RULE_COUNTDOWN)
         return read_instant(reader, fields, "ends", &progress->countdown_ns, fault);
     return !fields_has(fields, "ends") ||
@@ -166,6 +168,15 @@ static bool check_references(const Reader *reader, Fault *fault) {
     return true;
 }
 
+// Here and not on the loop, since calendars can make it slow.
+static void find_occurrences(const Reader *reader) {
+    RuleContext context = {reader->host_zone, reader->backup->calendars.by_name};
+    GHashTableIter each;
+    g_hash_table_iter_init(&each, reader->backup->alarms);
+    for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);)
+        alarm->occurrence_ns = alarm_occurrence_ns(alarm, &context, alarm->progress.cursor_ns);
+}
+
 static bool read_heading(JsonStream *stream, const char *name, void *heading, Fault *fault) {
     if (!text_has_word("format version", name) || json_get(heading, name))
         return json_stream_skip(stream, fault);
@@ -201,8 +212,10 @@ bool backup_read(JsonSource source, const RecordingFolder *folder, GTimeZone *ho
     Reader reader = {.backup = backup, .host_zone = host_zone, .now_ns = now_ns};
     g_autoptr(JsonStream) stream = json_stream_new(source);
     if (check_heading(source, fault) && json_stream_object(stream, read_section, &reader, fault) &&
-        check_complete(&reader, fault) && check_references(&reader, fault))
+        check_complete(&reader, fault) && check_references(&reader, fault)) {
+        find_occurrences(&reader);
         return true;
+    }
     // A limit that the document passes by itself is no conflict with what is stored.
     if (fault->kind == FAULT_CONFLICT)
         fault->kind = FAULT_TOO_LARGE;

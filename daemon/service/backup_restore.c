@@ -63,7 +63,7 @@ static void put_alarm(Alarms *alarms, Alarm *alarm, int64_t now_ns) {
         alarms_dismiss(alarms, live);
         carry_last_ring(live, alarm, alarms_context(alarms)->host_zone);
     }
-    scheduler_put(scheduler, alarm, now_ns);
+    scheduler_put_planned(scheduler, alarm, now_ns);
     alarms_save(alarms, alarm, &stored);
 }
 

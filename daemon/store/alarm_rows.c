@@ -66,9 +66,8 @@ static bool read_calendar(void *context, const char *name, const char *body, Fau
     Calendar *calendar = calendar_parse(body, NULL, fault);
     if (!calendar)
         return false;
-    NamedCalendar *named = named_calendar_new(name, calendar);
+    g_autoptr(NamedCalendar) named = named_calendar_new(name, calendar);
     calendars_put(context, named);
-    named_calendar_unref(named);
     return true;
 }
 

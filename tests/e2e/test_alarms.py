@@ -9,6 +9,7 @@ import pytest
 from alarm_helpers import DAILY, alarms, history, playing, restart_at, ring_now, story, unix
 from audio import RATE, pitch_runs, played_hz
 from harness import starting_at, wait_until
+from test_events import Listener
 
 MONDAY = "2027-03-01 10:00:00"
 
@@ -105,6 +106,33 @@ def test_a_ringing_alarm_is_silenced(chimed, silence):
     assert playing(chimed) is None
     assert len(chimed.device.finished_samples()) < 30 * RATE
     assert story(chimed, "wake") == ["fired", "dismissed"]
+
+
+def test_every_change_of_state_and_of_stored_things_is_an_event(chimed):
+    listener = Listener(chimed)
+    path = ring_now(chimed, label="tea")
+    chimed.post(path + "/snooze").ok()
+    chimed.post(path + "/dismiss").ok()
+    chimed.put("/v1/calendars/days", "2037-01-01\n").ok()
+    chimed.patch(path, DAILY | {"only": "days"}).ok()
+    chimed.put("/v1/calendars/days", {"dates": []}).ok()
+    chimed.patch(path, enabled=False).ok()
+    chimed.delete(path).ok()
+    chimed.delete("/v1/calendars/days").ok()
+    chimed.patch("/v1/settings", volume=5).ok()
+    chimed.put("/v1/backup", chimed.get("/v1/backup").json).ok()
+    told = []
+    while told[-1:] != ["backup.restored"]:
+        _, event = listener.next()
+        if event["type"].startswith("alarm."):
+            assert (event["alarm"], event["label"]) == ("wake", "tea")
+        if not event["type"].startswith("playback."):
+            told.append(f"{event['type']} {event.get('state', '')}".strip())
+    assert told == [
+        "alarm.created scheduled", "alarm.fired ringing", "alarm.snoozed snoozed",
+        "alarm.dismissed done", "calendar.updated", "alarm.updated scheduled",
+        "alarm.updated done", "calendar.updated", "alarm.updated disabled", "alarm.deleted",
+        "calendar.deleted", "settings.updated", "backup.restored"]
 
 
 def test_an_identical_put_changes_nothing(launch):

@@ -24,7 +24,8 @@ END:VCALENDAR\r
 
 
 def days(daemon, alarm):
-    return [int(time[8:10]) for time in daemon.get(f"/v1/alarms/{alarm}/upcoming?count=3").json["times"]]
+    times = daemon.get(f"/v1/alarms/{alarm}/upcoming?count=3").json["times"]
+    return [int(time[8:10]) for time in times]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -78,3 +79,10 @@ def test_quiet_hours_are_read_as_people_write_them(chimed):
         assert chimed.patch("/v1/settings", quiet=text, volume=1).problem()["field"] == "quiet"
     assert chimed.patch("/v1/settings", volume=80).ok() == {"volume": 80, "quiet": "22:00-07:00"}
     assert chimed.patch("/v1/settings", quiet="").ok() == {"volume": 80, "quiet": ""}
+
+
+def test_the_limit_on_calendars_still_lets_one_be_replaced(chimed):
+    many = [{"name": f"c{number}", "dates": []} for number in range(200)]
+    chimed.put("/v1/backup", chimed.get("/v1/backup").json | {"calendars": many}).ok()
+    assert "200 calendars" in chimed.put("/v1/calendars/x", "2037-01-01\n").problem(409)["detail"]
+    chimed.put("/v1/calendars/c7", "2037-01-01\n").ok(200)

@@ -232,3 +232,15 @@ def test_a_second_daemon_on_the_same_folder_is_refused(chimed):
     second.state_dir = chimed.state_dir
     assert "another chimed" in refused_start(second)
     chimed.post("/v1/alarms", DAILY).ok(201)
+
+
+def test_an_alarm_whose_sound_cannot_be_loaded_plays_the_built_in_one_and_says_so(chimed):
+    chimed.put("/v1/alarms/a", {"in": "1s", "sound": "doorbell"}).ok()
+    chimed.stop()
+    run_sql(chimed, "UPDATE alarms SET body = replace(body, 'doorbell', 'gone')")
+    chimed.start().device.wait_for_sound()
+    alarm = chimed.wait_for("/v1/alarms/a", state="ringing")
+    assert playing(chimed)["sound"] == "alarm"
+    for told in alarm["notice"], history(chimed)[0]["notice"], chimed.log:
+        assert "no sound 'gone'" in told
+    chimed.patch("/v1/alarms/a", enabled=False).ok()

@@ -165,12 +165,11 @@ void world_set(World *world, const char *id, const char *fields) {
 
 void world_set_calendar(World *world, const char *name, const char *dates) {
     Fault fault;
-    NamedCalendar *named = named_calendar_new(name, calendar_parse(dates, NULL, &fault));
+    g_autoptr(NamedCalendar) named = named_calendar_new(name, calendar_parse(dates, NULL, &fault));
     g_auto(Batch) batch = batch_new();
     rows_put_calendar(&batch, named);
     write_batch(world, &batch);
     calendars_put(&world->calendars, named);
-    named_calendar_unref(named);
     scheduler_calendar_changed(world->scheduler, name, world->now_ns);
     world_run(world);
 }
