@@ -27,7 +27,7 @@ static void apply_patch(void *state, Services *services) {
         return;
     services->settings = *(Settings *)state;
     settings_apply(&services->settings, services->player);
-    events_emit(services->events, "settings.updated", settings_json(&services->settings));
+    events_emit(services->events, "settings.updated", NULL);
 }
 
 static bool reply_patch(void *state G_GNUC_UNUSED, Request *request, Fault *fault) {
