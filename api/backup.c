@@ -49,8 +49,10 @@ static bool plan_restore(void *state, Request *request, Batch *batch G_GNUC_UNUS
 
 static bool read_restore(void *state, Store *store G_GNUC_UNUSED, Batch *batch, Fault *fault) {
     Restore *restore = state;
-    if (!backup_read(restore->source, restore->folder, restore->host_zone, restore->now_ns,
-                     &restore->backup, fault))
+    bool read = backup_read(restore->source, restore->folder, restore->host_zone, restore->now_ns,
+                            &restore->backup, fault);
+    worker_empty_file(restore->source.fd);
+    if (!read)
         return false;
     backup_plan(&restore->backup, batch);
     return true;

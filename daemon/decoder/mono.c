@@ -7,7 +7,7 @@
 #include <math.h>
 #include <soxr.h>
 
-enum { BLOCK_FRAMES = 4096, EDGE_FRAMES = 96, ALL_CHANNELS = -1 };
+enum { BLOCK_SAMPLES = 8192, EDGE_FRAMES = 96, ALL_CHANNELS = -1 };
 
 G_DEFINE_AUTO_CLEANUP_FREE_FUNC(soxr_t, soxr_delete, NULL)
 
@@ -44,16 +44,16 @@ static void mix_block(Mix *mix, float *block, size_t frames, int channels) {
 
 // No frames mark the end, and bring out what the filter still holds.
 static soxr_error_t resample(soxr_t resampler, const float *block, size_t frames, GArray *samples) {
-    float output[BLOCK_FRAMES];
+    float output[BLOCK_SAMPLES];
     size_t taken = 0, used = 0, made;
     do {
         soxr_error_t error = soxr_process(resampler, frames ? block + taken : NULL, frames - taken,
-                                          &used, output, BLOCK_FRAMES, &made);
+                                          &used, output, BLOCK_SAMPLES, &made);
         if (error)
             return error;
         g_array_append_vals(samples, output, (guint)made);
         taken += used;
-    } while (frames ? taken < frames || made == BLOCK_FRAMES : made > 0);
+    } while (frames ? taken < frames || made == BLOCK_SAMPLES : made > 0);
     return NULL;
 }
 
@@ -66,9 +66,9 @@ static bool mix_file(Mix *mix, Bytes file, int channel, Fault *fault) {
     soxr_error_t error = NULL;
     g_auto(soxr_t) resampler =
         soxr_create(source.info.samplerate, FRAMES_PER_S, 1, &error, NULL, NULL, NULL);
-    g_autofree float *block = g_new(float, (size_t)source.info.channels *BLOCK_FRAMES);
+    float block[BLOCK_SAMPLES];
     for (size_t frames = 1; frames && !error;) {
-        frames = BLOCK_FRAMES;
+        frames = (size_t)(BLOCK_SAMPLES / source.info.channels);
         if (!source_read(&source, block, &frames, fault))
             return false;
         mix_block(mix, block, frames, source.info.channels);

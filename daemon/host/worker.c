@@ -1,5 +1,7 @@
 #include "host/worker.h"
 
+#include "host/log.h"
+
 #include <errno.h>
 #include <pthread.h>
 #include <string.h>
@@ -75,4 +77,9 @@ void worker_free(Worker *worker) {
 void worker_submit(Worker *worker, Task task) {
     g_queue_push_tail(&worker->waiting, g_memdup2(&task, sizeof task));
     start_next(worker);
+}
+
+void worker_empty_file(int fd) {
+    if (ftruncate(fd, 0))
+        log_warning("cannot empty an upload: %s", g_strerror(errno));
 }

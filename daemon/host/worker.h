@@ -20,3 +20,7 @@ Worker *worker_new(sd_event *loop, Fault *fault);
 // Cancels the tasks that remain, and sees each through both of its calls.
 void worker_free(Worker *worker);
 void worker_submit(Worker *worker, Task task);
+
+// Frees the blocks of an unnamed file that has been used, on a thread that can wait. Its last close
+// would otherwise do that, on the loop.
+void worker_empty_file(int fd);

@@ -30,6 +30,7 @@ static void decode(void *context, int cancel_fd) {
         return;
     decoding->decoded =
         recording_file_write(decoding->file, decode_into, decoding, &decoding->fault);
+    worker_empty_file(decoding->input_fd);
     close(decoding->input_fd);
 }
 
