@@ -8,3 +8,5 @@ foreach(program ${programs})
   cmake_path(GET program PARENT_PATH folder)
   add_subdirectory(${folder})
 endforeach()
+
+install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DOCDIR} USE_SOURCE_PERMISSIONS)

@@ -7,7 +7,6 @@
 #include "score/beep_arguments.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdlib.h>
 
 #define QUEUE_PATIENCE_NS NS_PER_MINUTE
@@ -75,11 +74,10 @@ static void await_end(Beeper *beeper, const Call *call) {
     for (beeper->waiting = true; beeper->waiting;) {
         client_poll(beeper->client, &signals, 1, -1);
         int number = interrupt_take(signals.fd);
-        if (!number || number == SIGCONT)
-            continue;
-        if (number != SIGTSTP)
+        if (interrupt_is_fatal(number))
             silence(beeper);
-        interrupt_deliver(number);
+        if (number)
+            interrupt_deliver(number);
     }
     interrupt_release(signals.fd);
     if (beeper->timed_out)

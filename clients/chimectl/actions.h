@@ -16,7 +16,7 @@ void show_alarm(Job *job, const cJSON *alarm);
 void show_alarms(Job *job, const cJSON *reply);
 void show_upcoming(Job *job, const cJSON *reply);
 void show_snoozed(Job *job, const cJSON *reply);
-// "Work (1)", or the id alone. Lasts as long as the job.
+// "Alarm 1 (Work)". Lasts as long as the job.
 const char *alarm_title(Job *job, const cJSON *alarm);
 
 // calendars.c

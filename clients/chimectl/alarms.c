@@ -8,6 +8,8 @@
 
 #include <string.h>
 
+enum { HTTP_CREATED = 201 };
+
 // The arguments from `first` on are a time, or "in" and a duration.
 static bool read_time(Job *job, guint first, Fault *fault) {
     bool counts_down = !g_strcmp0(job_argument(job, first), "in");
@@ -15,16 +17,22 @@ static bool read_time(Job *job, guint first, Fault *fault) {
                          job_words(job, first + counts_down, G_MAXUINT), fault);
 }
 
+static cJSON *put_named(Job *job, const char *id, Fault *fault) {
+    Call call = {.method = "PUT", .path = job_path(job, "/v1/alarms/{}", id), .json = job->fields};
+    g_autoptr(cJSON) alarm = job_fetch(job, &call, fault);
+    if (!alarm || job->status == HTTP_CREATED || !fields_has(alarm, "in"))
+        return g_steal_pointer(&alarm);
+    // The same PUT again changes nothing, but whoever sets a countdown again wants it restarted.
+    call.method = "PATCH";
+    return job_fetch(job, &call, fault);
+}
+
 static bool create(Job *job, Fault *fault) {
     if (!load_tune(job, fault))
         return false;
     Call call = job_call(job, NULL);
     const char *id = json_get_text(job->local, "id");
-    if (id) {
-        call.method = "PUT";
-        call.path = job_path(job, "/v1/alarms/{}", id);
-    }
-    g_autoptr(cJSON) alarm = job_fetch(job, &call, fault);
+    g_autoptr(cJSON) alarm = id ? put_named(job, id, fault) : job_fetch(job, &call, fault);
     if (!alarm)
         return false;
     job_show(job, alarm);
@@ -33,6 +41,8 @@ static bool create(Job *job, Fault *fault) {
 }
 
 bool run_alarm_add(Job *job, Fault *fault) {
+    if (!job->arguments->len && !job->fields->child)
+        return fault_invalid(fault, NULL, "say when, as in 'chimectl alarm add 7:30am'");
     return read_time(job, 0, fault) && create(job, fault);
 }
 
@@ -70,16 +80,18 @@ bool run_alarm_disable(Job *job, Fault *fault) {
 
 bool run_alarm_wait(Job *job, Fault *fault) {
     const char *id = job_argument(job, 0);
-    Call call = id ? job_call(job, id) : (Call){.path = "/v1/status"};
-    g_autoptr(cJSON) reply = job_fetch(job, &call, fault);
-    if (!reply)
+    g_autoptr(cJSON) status = id ? NULL : job_fetch(job, &(Call){.path = "/v1/status"}, fault);
+    if (!id && !status)
         return false;
-    const cJSON *alarm = id ? reply : cJSON_GetArrayItem(json_get(reply, "ringing"), 0);
-    if (!alarm)
-        alarm = json_get(reply, "next_alarm");
-    if (!cJSON_IsObject(alarm))
+    if (!id)
+        id = cJSON_GetStringValue(cJSON_GetArrayItem(json_get(status, "ringing"), 0));
+    if (!id)
+        id = json_get_text(json_get(status, "next_alarm"), "id");
+    if (!id)
         return fault_set(fault, FAULT_CONFLICT, "no alarm is set; use 'chimectl alarm add'");
-    return await_alarm(job, alarm, fault);
+    Call call = job_call(job, job_text(job, "%s", id));
+    g_autoptr(cJSON) alarm = job_fetch(job, &call, fault);
+    return alarm && await_alarm(job, alarm, fault);
 }
 
 bool run_snooze(Job *job, Fault *fault) {
@@ -131,7 +143,7 @@ void show_alarm_line(Job *job, const cJSON *alarm) {
 
 void show_snoozed(Job *job, const cJSON *reply) {
     const cJSON *alarm;
-    cJSON_ArrayForEach(alarm, json_get(reply, "alarms")) {
+    cJSON_ArrayForEach (alarm, json_get(reply, "alarms")) {
         show_alarm_line(job, alarm);
     }
 }
@@ -150,16 +162,17 @@ void show_alarms(Job *job, const cJSON *reply) {
         say(PLAIN, "No alarms. Set one with 'chimectl alarm add 7:30am'.");
         return;
     }
-    Table *table = table_new("ID,NEXT,DUE,STATE,RULE,SOUND,LABEL");
-    cJSON_ArrayForEach(alarm, alarms) {
+    Table *table = table_new("ID,NEXT,DUE,STATE,RULE,LABEL");
+    cJSON_ArrayForEach (alarm, alarms) {
         const char *next = json_get_text(alarm, "next");
-        const char *state = !member_is(alarm, "state", "scheduled") ? member(job, alarm, "state")
-                            : fields_has(alarm, "skipped")          ? "skips one"
-                                                                    : NULL;
+        const char *state = member(job, alarm, "state");
+        if (g_str_equal(state, "scheduled"))
+            state = fields_has(alarm, "skipped") ? "skips one" : NULL;
         Style style = member_is(alarm, "state", "ringing") ? NOTICE : next ? PLAIN : FAINT;
-        table_add(table, style, member(job, alarm, "id"), phrase_moment(job, next),
-                  phrase_distance(job, next), state, rule_of(job, alarm),
-                  member(job, alarm, "sound"), member(job, alarm, "label"));
+        // With no next time the state takes its place, which usually saves a column.
+        table_add(table, style, member(job, alarm, "id"), next ? phrase_moment(job, next) : state,
+                  phrase_distance(job, next), next ? state : NULL, rule_of(job, alarm),
+                  member(job, alarm, "label"));
     }
     table_print(table);
 }
@@ -169,7 +182,7 @@ void show_upcoming(Job *job, const cJSON *reply) {
     if (!cJSON_GetArraySize(times))
         say(PLAIN, "Alarm %s has no time to come.", job->name);
     Table *table = table_new(NULL);
-    cJSON_ArrayForEach(time, times) {
+    cJSON_ArrayForEach (time, times) {
         table_add(table, PLAIN, phrase_moment(job, time->valuestring),
                   phrase_distance(job, time->valuestring));
     }

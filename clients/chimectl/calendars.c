@@ -31,7 +31,7 @@ void show_calendars(Job *job, const cJSON *reply) {
         return;
     }
     Table *table = table_new("NAME,ENTRIES");
-    cJSON_ArrayForEach(calendar, calendars) {
+    cJSON_ArrayForEach (calendar, calendars) {
         table_add(table, PLAIN, member(job, calendar, "name"), member(job, calendar, "count"));
     }
     table_print(table);
@@ -40,7 +40,7 @@ void show_calendars(Job *job, const cJSON *reply) {
 // In the form that `calendar set` reads.
 void show_calendar(Job *job G_GNUC_UNUSED, const cJSON *calendar) {
     const cJSON *line;
-    cJSON_ArrayForEach(line, json_get(calendar, "dates")) {
+    cJSON_ArrayForEach (line, json_get(calendar, "dates")) {
         if (cJSON_IsString(line))
             say(PLAIN, "%s", line->valuestring);
     }
@@ -50,7 +50,7 @@ void show_stored_calendar(Job *job, const cJSON *calendar) {
     double count = member_number(calendar, "count");
     say(PLAIN, "Calendar %s has %.0f %s.", job->name, count, count == 1 ? "entry" : "entries");
     const cJSON *note;
-    cJSON_ArrayForEach(note, json_get(calendar, "notes")) {
+    cJSON_ArrayForEach (note, json_get(calendar, "notes")) {
         if (cJSON_IsString(note))
             remark(NOTICE, "%s", note->valuestring);
     }

@@ -31,12 +31,11 @@ static bool play(Job *job, const char *field, const char *value, const char *key
 }
 
 static void draw_piano(void) {
-    say(PLAIN, "  | |#| |#| | |#| |#| |#| |   |");
-    say(PLAIN, "  | |#| |#| | |#| |#| |#| |   |");
-    say(PLAIN, "  |  |   |  |  |   |   |  |   |");
-    say(PLAIN, "  | C| D | E| F| G | A | B| C |");
-    say(PLAIN, "  +--+---+--+--+---+---+--+---+");
-    say(BOLD, "    1  2   3  4  5   6   7  8");
+    say(PLAIN, "  |  ### ###  |  ### ### ###  |   |");
+    say(PLAIN, "  |  ### ###  |  ### ### ###  |   |");
+    say(PLAIN, "  | C | D | E | F | G | A | B | C'|");
+    say(PLAIN, "  +---+---+---+---+---+---+---+---+");
+    say(BOLD, "    1   2   3   4   5   6   7   8");
     say(FAINT, "Press 1 to 8. Ctrl-C, Esc or Q quits.");
 }
 
@@ -84,7 +83,7 @@ static void list_sounds(Job *job, const cJSON *sounds) {
     Table *table = table_new("NO.,NAME,DESCRIPTION");
     int number = 0;
     const cJSON *sound;
-    cJSON_ArrayForEach(sound, sounds) {
+    cJSON_ArrayForEach (sound, sounds) {
         table_add(table, PLAIN, job_text(job, "%3d", ++number), member(job, sound, "name"),
                   member(job, sound, "description"));
     }

@@ -2,8 +2,8 @@
 
 #include "chimectl/actions.h"
 
-#define PLAYING "style priority play"
-#define ALARM "alarm source tune style priority"
+#define PLAYING "style ring-for priority play"
+#define ALARM "alarm source tune style ring-for priority"
 
 // clang-format off
 const Command COMMANDS[] = {
@@ -19,7 +19,7 @@ const Command COMMANDS[] = {
      "GET", "/v1/alarms", .show = show_alarms},
     {"alarm show", "ALARM", "show one alarm in full", NULL,
      "GET", "/v1/alarms/{}", .show = show_alarm},
-    {"alarm edit", "ALARM [TIME...]", "change an alarm; an empty value removes a field", "rule " ALARM,
+    {"alarm edit", "ALARM [TIME...]", "change an alarm; '' removes a field", "rule " ALARM,
      "PATCH", "/v1/alarms/{}", show_alarm_line, run_alarm_edit,
      .examples = "alarm edit 1 6:45am\nalarm edit 1 --except holidays --fade ''"},
     {"alarm rm", "ALARM...", "delete alarms", NULL,

@@ -28,7 +28,7 @@ static void offer_listed(Job *job, const char *list, const char *member, const c
     g_autoptr(cJSON) reply =
         job_fetch(job, &(Call){.path = job_text(job, "/v1/%s", list)}, &ignored);
     const cJSON *item;
-    cJSON_ArrayForEach(item, json_get(reply, list)) {
+    cJSON_ArrayForEach (item, json_get(reply, list)) {
         const char *name = json_get_text(item, member);
         // It goes into a shell's command line.
         if (name && text_check_name(list, name, &ignored))

@@ -105,6 +105,8 @@ typedef struct {
     const char *path;
     int fd;
     int64_t size;
+    const char *draft; // the file being written, if it is to be renamed
+    int signals;
 } Output;
 
 static bool refuse_output(const Output *output, Fault *fault) {
@@ -114,6 +116,11 @@ static bool refuse_output(const Output *output, Fault *fault) {
 
 static bool write_all(void *context, const char *bytes, size_t size, Fault *fault) {
     Output *output = context;
+    int number = output->draft ? interrupt_take(output->signals) : 0;
+    if (interrupt_is_fatal(number))
+        unlink(output->draft);
+    if (number)
+        interrupt_deliver(number);
     for (size_t done = 0; done < size;) {
         ssize_t written = write(output->fd, bytes + done, size - done);
         if (written < 0)
@@ -136,13 +143,13 @@ static bool receive(Job *job, Call call, Output *output, Fault *fault) {
     return nothing != NULL;
 }
 
-// Signals wait until the half-written file has been renamed or removed.
 static bool replace_file(Job *job, Call call, Output *output, Fault *fault) {
     g_autofree char *real_path = realpath(output->path, NULL);
     const char *target = real_path ? real_path : output->path;
     g_autofree char *draft = g_strconcat(target, ".XXXXXX", NULL);
     struct stat old;
-    int signals = interrupt_hold();
+    output->draft = draft;
+    output->signals = interrupt_hold();
     output->fd = g_mkstemp_full(draft, O_WRONLY | O_CLOEXEC,
                                 stat(target, &old) == 0 ? (int)(old.st_mode & 0777) : 0666);
     bool saved =
@@ -150,16 +157,17 @@ static bool replace_file(Job *job, Call call, Output *output, Fault *fault) {
         ((fsync(output->fd) == 0 && rename(draft, target) == 0) || refuse_output(output, fault));
     if (!saved && output->fd >= 0)
         unlink(draft);
-    interrupt_release(signals);
+    interrupt_release(output->signals);
+    output->draft = NULL;
     return saved;
 }
 
 bool download(Job *job, Call call, const char *path, Fault *fault) {
     if (g_str_equal(path, "-"))
-        return receive(job, call, &(Output){"standard output", STDOUT_FILENO, 0}, fault);
+        return receive(job, call, &(Output){"standard output", .fd = STDOUT_FILENO}, fault);
     bool is_special =
         g_file_test(path, G_FILE_TEST_EXISTS) && !g_file_test(path, G_FILE_TEST_IS_REGULAR);
-    Output output = {path, is_special ? open(path, O_WRONLY | O_CLOEXEC) : -1, 0};
+    Output output = {path, .fd = is_special ? open(path, O_WRONLY | O_CLOEXEC) : -1};
     bool saved = (is_special ? receive : replace_file)(job, call, &output, fault);
     if (output.fd >= 0)
         close(output.fd);

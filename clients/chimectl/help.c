@@ -1,7 +1,7 @@
 #include "chimectl/line.h"
 #include "chimectl/screen.h"
 
-enum { USAGE_COLUMNS = 26 };
+enum { USAGE_COLUMNS = 28 };
 
 static void print_entry(const char *usage, const char *text) {
     if (text_columns(usage) < USAGE_COLUMNS) {

@@ -79,7 +79,9 @@ Call job_call(Job *job, const char *name) {
 
 cJSON *job_fetch(Job *job, const Call *call, Fault *fault) {
     g_auto(Reply) reply = {0};
-    if (client_call(job->client, call, &reply, fault))
+    bool succeeded = client_call(job->client, call, &reply, fault);
+    job->status = reply.status;
+    if (succeeded)
         return reply.json ? g_steal_pointer(&reply.json) : cJSON_CreateNull();
     if (fault->kind == FAULT_UNAVAILABLE && !json_get(reply.json, "detail"))
         job->exit_code = EXIT_UNREACHABLE;

@@ -24,6 +24,7 @@ struct Job {
     cJSON *local;         // the other options, by name
     Client *client;
     const char *name;    // what stood for "{}" in the last call
+    int status;          // of the last reply
     ExitCode exit_code;  // where the fault's kind does not tell it
     int fatal_signal;    // to die of, once all is tidy
     GDateTime *now;      // by the daemon's clock; see phrases.h

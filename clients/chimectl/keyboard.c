@@ -72,7 +72,7 @@ Presses keyboard_read(Keyboard *keyboard) {
         return_terminal(keyboard);
         interrupt_deliver(SIGTSTP);
     }
-    if (presses.signal == SIGTSTP || presses.signal == SIGCONT) {
+    if (presses.signal && !interrupt_is_fatal(presses.signal)) {
         take_terminal(keyboard);
         presses.signal = 0;
     } else if (!presses.signal && keyboard->fds[KEYS].revents) {

@@ -18,11 +18,11 @@ static ExitCode exit_code_of(const Job *job, const Fault *fault) {
 
 // The daemon's advice names routes; here it should name commands.
 static void report(Job *job, const Fault *fault) {
-    g_autoptr(GString) detail = g_string_new(fault->detail);
+    g_autoptr(GString) detail = g_string_append_c(g_string_new(fault->detail), ' ');
     for (const Command *command = COMMANDS; command->name; command++)
         g_string_replace(detail, job_text(job, "%s %s ", command->method, command->path),
                          job_text(job, "'chimectl %s' ", command->name), 0);
-    remark(ALERT, "chimectl: %s", detail->str);
+    remark(ALERT, "chimectl: %s", g_strchomp(detail->str));
 }
 
 static ExitCode refuse_line(Job *job, const Fault *fault) {

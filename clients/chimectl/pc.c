@@ -50,7 +50,7 @@ void show_rtc(Job *job, const cJSON *rtc) {
     Table *table = table_new("INDEX,HEX,REGISTER");
     unsigned index = 0;
     const cJSON *value;
-    cJSON_ArrayForEach(value, json_get(rtc, "registers")) {
+    cJSON_ArrayForEach (value, json_get(rtc, "registers")) {
         table_add(table, PLAIN, job_text(job, "%02X", index),
                   job_text(job, "%02X", (unsigned)value->valueint),
                   index < G_N_ELEMENTS(NAMES) ? NAMES[index] : NULL);
@@ -67,7 +67,7 @@ void show_pit(Job *job, const cJSON *pit) {
     Table *table = table_new("COUNTER,MODE,BCD,DIVISOR,COUNT,GATE,OUT,HZ");
     int index = 0;
     const cJSON *counter;
-    cJSON_ArrayForEach(counter, json_get(pit, "counters")) {
+    cJSON_ArrayForEach (counter, json_get(pit, "counters")) {
         table_add(table, PLAIN, job_text(job, "%d", index++), member(job, counter, "mode"),
                   member(job, counter, "bcd"), member(job, counter, "divisor"),
                   member(job, counter, "count"), level(counter, "gate"), level(counter, "out"),
@@ -95,7 +95,7 @@ static void add_reads(Table *table, const cJSON *reads) {
     g_autoptr(GString) line = g_string_new(NULL);
     int count = 0;
     const cJSON *byte;
-    cJSON_ArrayForEach(byte, reads) {
+    cJSON_ArrayForEach (byte, reads) {
         g_string_append_printf(line, "%02X ", (unsigned)byte->valueint);
         if (++count % BYTES_PER_LINE && byte->next)
             continue;
@@ -111,14 +111,14 @@ void show_simulation(Job *job, const cJSON *outcome) {
               job_text(job, "%.0f (%.6f s)", clocks, clocks / CLOCKS_PER_S));
     add_reads(table, json_get(outcome, "reads"));
     const cJSON *item;
-    cJSON_ArrayForEach(item, json_get(outcome, "calls")) {
+    cJSON_ArrayForEach (item, json_get(outcome, "calls")) {
         table_add(table, PLAIN, "call",
                   job_text(job, "AX=%04X CX=%04X DX=%04X CF=%d",
                            (unsigned)member_number(item, "ax"), (unsigned)member_number(item, "cx"),
                            (unsigned)member_number(item, "dx"),
                            cJSON_IsTrue(json_get(item, "cf"))));
     }
-    cJSON_ArrayForEach(item, json_get(outcome, "interrupts")) {
+    cJSON_ArrayForEach (item, json_get(outcome, "interrupts")) {
         if (item->string && item->valuedouble > 0)
             table_add(table, PLAIN, job_text(job, "int %s", item->string),
                       phrase_count(job, item->valuedouble, "time"));

@@ -20,7 +20,7 @@ const char *member(Job *job, const cJSON *object, const char *name) {
     if (!cJSON_IsArray(value))
         return text_of(job, value);
     g_autoptr(GString) list = g_string_new(NULL);
-    cJSON_ArrayForEach(item, value) {
+    cJSON_ArrayForEach (item, value) {
         g_string_append_printf(list, "%s%s", list->len ? "," : "", text_of(job, item));
     }
     return job_text(job, "%s", list->str);

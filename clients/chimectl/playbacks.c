@@ -29,7 +29,7 @@ void show_playbacks(Job *job, const cJSON *reply) {
         return;
     }
     Table *table = table_new("ID,STATE,SOUND,LENGTH,PRIORITY,STARTED,KEY,REASON");
-    cJSON_ArrayForEach(playback, playbacks) {
+    cJSON_ArrayForEach (playback, playbacks) {
         Style style = is_unheard(job, playback)     ? ALERT
                       : json_get(playback, "ended") ? FAINT
                                                     : PLAIN;
@@ -56,7 +56,7 @@ void show_stopped(Job *job, const cJSON *reply) {
 void show_notes(Job *job, const cJSON *preview) {
     const cJSON *notes = json_get(preview, "notes"), *note;
     Table *table = table_new("  START MS,        MS,        HZ,DIVISOR");
-    cJSON_ArrayForEach(note, notes) {
+    cJSON_ArrayForEach (note, notes) {
         table_add(table, PLAIN, job_text(job, "%10.1f", member_number(note, "start_ms")),
                   job_text(job, "%10.1f", member_number(note, "ms")),
                   job_text(job, "%10.2f", member_number(note, "hz")),

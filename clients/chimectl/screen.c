@@ -5,7 +5,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-enum { COLUMNS_MAX = 8, GAP = 2, SHORTEST_CUT = 16 };
+enum { COLUMNS_MAX = 8, GAP = 2, SHORTEST_CUT = 13 };
 
 typedef struct {
     Style style;
@@ -146,25 +146,30 @@ static int column_width(const Table *table, int column) {
     return width;
 }
 
+// Takes the excess from the wider of the last two columns.
+static void narrow(int *last_two, int excess) {
+    for (; excess > 0 && MAX(last_two[0], last_two[1]) > SHORTEST_CUT; excess--)
+        last_two[last_two[1] > last_two[0]]--;
+}
+
 void table_print(Table *table) {
-    int widths[COLUMNS_MAX] = {0}, total = 0, last_start = 0;
+    int widths[COLUMNS_MAX] = {0}, total = -GAP;
     for (int column = 0; column < table->columns; column++)
-        if ((widths[column] = column_width(table, column))) {
-            last_start = total;
+        if ((widths[column] = column_width(table, column)))
             total += widths[column] + GAP;
-        }
-    int limit = table->has_headings ? terminal_columns(stdout) : G_MAXINT;
+    if (table->has_headings && table->columns > 2)
+        narrow(widths + table->columns - 2, total - terminal_columns(stdout));
     for (guint i = 0; i < table->rows->len; i++) {
         Row *row = &g_array_index(table->rows, Row, i);
         g_autoptr(GString) line = g_string_new(NULL);
         for (int column = 0; column < table->columns; column++) {
-            g_autofree char *cell = row->cells[column];
+            g_autofree char *whole = row->cells[column];
+            g_autofree char *cell = cut_to(whole, widths[column]);
             if (widths[column])
                 g_string_append_printf(line, "%s%*s", cell,
                                        widths[column] + GAP - text_columns(cell), "");
         }
-        g_autofree char *cut = cut_to(g_strchomp(line->str), MAX(limit, last_start + SHORTEST_CUT));
-        say(row->style, "%s", cut);
+        say(row->style, "%s", g_strchomp(line->str));
     }
     g_array_unref(table->rows);
     g_free(table);

@@ -20,7 +20,7 @@ void print_json(const cJSON *json);
 int text_columns(const char *text);
 
 // Aligned columns. A column that is empty but for its heading is left out, and at a terminal the
-// last is cut to fit.
+// last two are cut to fit.
 typedef struct Table Table;
 // `headings` has commas between them; NULL makes a list of names and values.
 Table *table_new(const char *headings);

@@ -21,14 +21,6 @@ bool run_status(Job *job, Fault *fault) {
                      "--list-outputs' with the output in /etc/chimed/chimed.conf");
 }
 
-static void add_alarms(Job *job, Table *table, const cJSON *status, const char *state) {
-    const cJSON *alarm;
-    cJSON_ArrayForEach(alarm, json_get(status, state)) {
-        table_add(table, NOTICE, job_text(job, "%c%s", g_ascii_toupper(*state), state + 1),
-                  alarm_title(job, alarm));
-    }
-}
-
 void show_status(Job *job, const cJSON *status) {
     const cJSON *output = json_get(status, "output"), *storage = json_get(status, "storage");
     const cJSON *playing = json_get(status, "playing"), *alarm = json_get(status, "next_alarm");
@@ -53,8 +45,12 @@ void show_status(Job *job, const cJSON *status) {
                   job_text(job, "failed: %s", member(job, storage, "error")));
     table_add(table, PLAIN, "Playing",
               cJSON_IsObject(playing) ? member(job, playing, "sound") : "nothing");
-    add_alarms(job, table, status, "ringing");
-    add_alarms(job, table, status, "snoozed");
+    if (*member(job, status, "ringing"))
+        table_add(table, NOTICE, "Ringing",
+                  job_text(job, "Alarm %s", member(job, status, "ringing")));
+    if (*member(job, status, "snoozed"))
+        table_add(table, PLAIN, "Snoozed",
+                  job_text(job, "Alarm %s", member(job, status, "snoozed")));
     table_add(table, PLAIN, "Next",
               next ? job_text(job, "%s, %s, %s", alarm_title(job, alarm), phrase_moment(job, next),
                               phrase_distance(job, next))

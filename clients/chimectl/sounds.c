@@ -1,4 +1,5 @@
 #include "base/duration.h"
+#include "base/fields.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "chimectl/actions.h"
@@ -27,20 +28,31 @@ static bool preview(Job *job, const Call *call, Fault *fault) {
     return notes != NULL;
 }
 
-static bool perform(Job *job, const Call *call, Fault *fault) {
+// Gives the playback, or JSON's null after a preview.
+static cJSON *submit(Job *job, const Call *call, Fault *fault) {
     bool previews = job_has(job, "output") || json_get(job->fields, "preview");
-    if (job_has(job, "wait") && (previews || job_has(job, "no-wait")))
-        return fault_invalid(fault, NULL, "--wait conflicts with %s; give one",
-                             previews ? "a preview, which is not played" : "--no-wait");
+    if (job_has(job, "wait") && (previews || job_has(job, "no-wait"))) {
+        fault_invalid(fault, NULL, "--wait conflicts with %s; give one",
+                      previews ? "a preview, which is not played" : "--no-wait");
+        return NULL;
+    }
     if (previews)
-        return preview(job, call, fault);
-    g_autoptr(cJSON) playback = job_fetch(job, call, fault);
-    if (!playback)
-        return false;
+        return preview(job, call, fault) ? cJSON_CreateNull() : NULL;
+    return job_fetch(job, call, fault);
+}
+
+static bool see_through(Job *job, const cJSON *playback, Fault *fault) {
+    if (cJSON_IsNull(playback))
+        return true;
     if (job_has(job, "wait") || (at_terminal() && !job_has(job, "no-wait")))
         return await_playback(job, playback, fault);
     job_show(job, playback);
     return playback_check_heard(job, playback, fault);
+}
+
+static bool perform(Job *job, const Call *call, Fault *fault) {
+    g_autoptr(cJSON) playback = submit(job, call, fault);
+    return playback && see_through(job, playback, fault);
 }
 
 static bool perform_fields(Job *job, Fault *fault) {
@@ -89,14 +101,24 @@ static bool is_missing_file(const char *argument) {
 static bool read_source(Job *job, const char *argument, Input *input, Fault *fault) {
     if (!load_tune(job, fault))
         return false;
+    const char *option = NULL;
     if (!argument)
-        return true;
+        return fields_at_most_one(job->fields, "sound tune notes", &option, fault) &&
+               (option || fault_invalid(fault, NULL, "give a file, a sound's name or a tune"));
     Fault not_name;
     bool is_name = text_check_name("sound", argument, &not_name);
     if (names_file(argument) || (!is_name && is_missing_file(argument)))
         return input_open(argument, input, fault);
     bool is_sound = is_name && !json_get(job->fields, "format");
     return job_set_field(job, is_sound ? "sound" : "tune", argument, fault);
+}
+
+// "typo.mp3" was tried as a sound's name, which may hold a dot.
+static bool refuse_source(const char *argument, Fault *fault) {
+    if (argument && g_str_equal(fault->field, "sound") && is_missing_file(argument) &&
+        !names_file(argument))
+        fault_prefix(fault, "there is no such file, and ");
+    return false;
 }
 
 static cJSON *store(Job *job, const char *name, Input *input, const cJSON *fields, Fault *fault) {
@@ -109,7 +131,7 @@ static cJSON *store(Job *job, const char *name, Input *input, const cJSON *field
     return job_fetch(job, &call, fault);
 }
 
-// The daemon plays only recordings that it holds, so this one is stored for the while.
+// The daemon plays only recordings that it holds, but one that is queued outlasts its name.
 static bool play_recording(Job *job, Input *input, Fault *fault) {
     const char *name = job_text(job, "chimectl-%08x", g_random_int());
     if (!job_set_field(job, "sound", name, fault))
@@ -117,13 +139,14 @@ static bool play_recording(Job *job, Input *input, Fault *fault) {
     g_autoptr(cJSON) stored = store(job, name, input, NULL, fault);
     if (!stored)
         return false;
-    bool played = perform_fields(job, fault);
+    Call call = job_call(job, NULL);
+    g_autoptr(cJSON) playback = submit(job, &call, fault);
     g_auto(Reply) reply = {0};
     Fault failure;
     Call removal = {.method = "DELETE", .path = job_path(job, "/v1/sounds/{}", name)};
     if (!client_call(job->client, &removal, &reply, &failure))
         remark(NOTICE, "The sound %s is still stored: %s", name, failure.detail);
-    return played;
+    return playback && see_through(job, playback, fault);
 }
 
 bool run_play(Job *job, Fault *fault) {
@@ -138,11 +161,7 @@ bool run_play(Job *job, Fault *fault) {
             return play_recording(job, &input, fault);
         input_attach(&input, &call);
     }
-    if (perform(job, &call, fault))
-        return true;
-    if (argument && g_str_equal(fault->field, "sound") && is_missing_file(argument))
-        fault_prefix(fault, "there is no such file, and ");
-    return false;
+    return perform(job, &call, fault) || refuse_source(argument, fault);
 }
 
 bool run_sound_add(Job *job, Fault *fault) {
@@ -150,15 +169,16 @@ bool run_sound_add(Job *job, Fault *fault) {
     if (!read_source(job, job_argument(job, 1), &input, fault))
         return false;
     g_autoptr(cJSON) sound = store(job, job_argument(job, 0), &input, job->fields, fault);
-    if (sound)
-        job_show(job, sound);
-    return sound != NULL;
+    if (!sound)
+        return refuse_source(job_argument(job, 1), fault);
+    job_show(job, sound);
+    return true;
 }
 
 void show_sounds(Job *job, const cJSON *reply) {
     Table *table = table_new("NAME,KIND,LENGTH,DESCRIPTION");
     const cJSON *sound;
-    cJSON_ArrayForEach(sound, json_get(reply, "sounds")) {
+    cJSON_ArrayForEach (sound, json_get(reply, "sounds")) {
         double ms = member_number(sound, "duration_ms");
         table_add(table, PLAIN, member(job, sound, "name"), member(job, sound, "kind"),
                   ms > 0 ? phrase_length(job, ms) : NULL, member(job, sound, "description"));

@@ -19,7 +19,7 @@ typedef struct {
     const char *event_prefix, *id_member;
     cJSON *thing;
     cJSON *ending; // the event that ended an alarm's ring
-    bool stale, lost;
+    bool stale, lost, dismissed;
     Fault loss;
 } Vigil;
 
@@ -135,6 +135,9 @@ static bool conclude(Vigil *vigil, Fault *fault) {
     Job *job = vigil->job;
     phrases_set_now(job, NULL);
     job_show(job, vigil->thing);
+    if (!vigil->ending && !vigil->dismissed && !is_in_state(vigil, "done") && !job->fatal_signal)
+        return fault_set(fault, FAULT_CONFLICT, "the wait is over, but the alarm is %s",
+                         is_in_state(vigil, "disabled") ? "switched off" : "still set");
     if (!member_is(vigil->ending, "type", "alarm.failed") &&
         !member_is(vigil->ending, "type", "alarm.missed"))
         return true;
@@ -166,8 +169,8 @@ bool await_alarm(Job *job, const cJSON *alarm, Fault *fault) {
         if (vigil.stale && !ask(&vigil, "GET", "", fault) && job->exit_code != EXIT_UNREACHABLE)
             return false;
         job->exit_code = EXIT_DONE;
-        if (presses.signal ||
-            (action ? g_str_equal(action, "/dismiss") : strchr(presses.keys, KEY_ESC) != NULL))
+        vigil.dismissed = !g_strcmp0(action, "/dismiss");
+        if (presses.signal || vigil.dismissed || strchr(presses.keys, KEY_ESC))
             break;
     }
     return conclude(&vigil, fault);

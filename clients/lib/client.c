@@ -115,7 +115,7 @@ static void set_url(Transfer *transfer, const Call *call) {
     g_autoptr(GString) url = g_string_new(client_url(transfer->client));
     g_string_append(url, call->path);
     const cJSON *field;
-    cJSON_ArrayForEach(field, call->query) {
+    cJSON_ArrayForEach (field, call->query) {
         g_autofree char *printed = cJSON_IsString(field) ? NULL : cJSON_PrintUnformatted(field);
         g_string_append_c(url, strchr(url->str, '?') ? '&' : '?');
         g_string_append_uri_escaped(url, field->string, NULL, false);

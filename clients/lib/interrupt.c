@@ -30,6 +30,10 @@ int interrupt_take(int fd) {
     return read(fd, &info, sizeof info) == sizeof info ? (int)info.ssi_signo : 0;
 }
 
+bool interrupt_is_fatal(int number) {
+    return number && number != SIGTSTP && number != SIGCONT;
+}
+
 void interrupt_deliver(int number) {
     sigset_t set, before;
     sigemptyset(&set);

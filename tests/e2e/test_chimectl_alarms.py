@@ -1,0 +1,128 @@
+"""chimectl and the things that the daemon stores."""
+
+import json
+import re
+
+import pytest
+from harness import PATIENCE_S, starting_at
+from programs import ctl, ctl_json, next_line, started
+
+
+@pytest.fixture
+def monday(launch):
+    """A daemon in Berlin just after midnight on 1 March 2027, whatever the client's clock says."""
+    return launch(env=starting_at("2027-03-01 00:17:01"))
+
+
+def test_the_list_goes_by_the_daemons_clock(monday):
+    assert "No alarms" in ctl(monday, "alarms").out
+    assert ctl(monday, "alarm", "add", "7:30am", "--days", "mon-fri", "--label", "Work").out == \
+        "Alarm 1 (Work) rings today 07:30, in 7 h 12 min.\n"
+    ctl(monday, "alarm", "add", "tomorrow", "6", "pm", "--sound", "doorbell", "--label", "目覚まし")
+    ctl(monday, "alarm", "add", "--cron", "0 9 25 12 *", "--id", "xmas")
+    ctl(monday, "alarm", "add", "8:00:30", "--days", "wed", "--tz", "Asia/Tokyo", "--enabled=no")
+    assert ctl(monday, "alarm", "list", env={"TZ": "America/Lima"}).out.splitlines() == [
+        "ID    NEXT                   DUE            RULE                     LABEL",
+        "1     today 07:30            in 7 h 12 min  07:30 mon-fri            Work",
+        "2     tomorrow 18:00         in 1 d 17 h    once                     目覚まし",
+        "xmas  Sat 25 Dec 2027 09:00  in 299 d 8 h   cron 0 9 25 12 *",
+        "3     disabled                              08:00:30 wed Asia/Tokyo",
+    ]
+    assert ctl_json(monday, "alarm", "ls") == monday.get("/v1/alarms").ok()
+    assert re.search(r"Next +Alarm 1 \(Work\), today 07:30, in 7 h 12", ctl(monday, "status").out)
+
+
+def test_an_alarms_life(monday):
+    def alarm(*words, **options):
+        return ctl(monday, "alarm", *words, **options).out
+    alarm("add", "7:30", "--days=mon-fri", "--id=work", "--fade=1m", "--ring-for=2m")
+    assert "rings today 06:45" in alarm("edit", "work", "6:45am", "--fade", "")
+    shown = alarm("show", "work")
+    assert re.search("^ring_for +2m$", shown, re.M) and "fade" not in shown
+    assert re.match(r"Alarm work skips today 06:45.\nAlarm work rings tomorrow 06:45",
+                    alarm("skip", "work"))
+    assert re.findall(r"(.*06:45) ", alarm("upcoming", "work", "--count", 2)) == [
+        "tomorrow 06:45", "Wed 3 Mar 06:45"]
+    assert re.search("STATE.*\n.* skips one ", alarm("list"))
+    assert "rings today 06:45" in alarm("unskip", "work")
+    assert alarm("disable", "work") == "Alarm work is disabled.\n"
+    alarm("wait", "work", status=6)
+    assert "rings today" in alarm("enable", "work")
+    alarm("dismiss", "work", status=6)
+    assert alarm("rm", "work") == "Deleted work.\n"
+    assert "'chimectl alarm list' lists" in ctl(monday, "alarm", "show", "work", status=5).err
+    alarm("rm", "../sounds/x?y", status=5)
+    alarm("add", "7:30", "mon-fri", status=2)
+    alarm("wait", status=6)
+
+
+@pytest.mark.parametrize("line, duration, label", [
+    ("timer 4m tea", "4m", "tea"), ("timer 1h 30m roast at 180", "1h30m", "roast at 180"),
+    ("timer 10 minutes", "10m", ""), ("timer 7m 3 eggs", "7m", "3 eggs"),
+    ("timer 1m -- --json", "1m", "--json"), ("alarm add in 2 hours --label=a=b", "2h", "a=b"),
+])
+def test_timer_arguments(chimed, line, duration, label):
+    alarm = ctl_json(chimed, *line.split())
+    assert (alarm["in"], alarm["label"]) == (duration, label)
+
+
+def test_a_named_timer_starts_again(chimed):
+    first, second = (ctl_json(chimed, "timer", "4m", "--id", "tea")["next"] for _ in range(2))
+    assert first != second
+
+
+def test_snooze_stop_and_history(chimed):
+    ctl(chimed, "snooze", status=6)
+    ctl(chimed, "timer", "1ms", "tea")
+    chimed.wait_for("/v1/alarms/1", state="ringing")
+    assert re.search(r"Ringing +Alarm 1\n", ctl(chimed, "status").out)
+    assert re.search(r"snoozed until .*, in (20|19) min", ctl(chimed, "snooze", "20", "min").out)
+    assert re.search(r"in (5|4) min", ctl(chimed, "alarm", "snooze", "1", "--for=5m").out)
+    assert ctl(chimed, "stop").out == "Dismissed 1 alarm.\n"
+    assert re.findall(r"^\S+ \S+  (\S+) +alarm: 1  label: tea", ctl(chimed, "history").out, re.M) \
+        == ["alarm.fired", "alarm.snoozed", "alarm.snoozed", "alarm.dismissed"]
+    assert len(ctl_json(chimed, "history", "-n", 1)["events"]) == 1
+
+
+def test_a_script_can_wait_for_an_alarm_through_a_restart(chimed):
+    assert ctl(chimed, "timer", "50ms", "--sound=beep", "-w").out.endswith("Alarm 1 is done.\n")
+    with started(chimed, "chimectl", "timer", "1h", "--id=t", "--sound=beep", "--wait") as process:
+        assert "rings" in next_line(process.stdout)
+        chimed.stop()
+        chimed.start().patch("/v1/alarms/t", {"in": "50ms"}).ok()
+        assert process.wait(PATIENCE_S) == 0
+        assert process.stdout.read() == b"Alarm t is done.\n"
+
+
+def test_calendars(chimed, tmp_path):
+    assert ctl(chimed, "calendar", "set", "off", "2030-05-01", "2030-12-23..2031-01-03").out == \
+        "Calendar off has 2 entries.\n"
+    dates = ctl(chimed, "calendar", "show", "off").out
+    assert dates == "2030-05-01\n2030-12-23..2031-01-03\n"
+    (tmp_path / "dates.txt").write_text(dates.replace("\n", "\r\n"), encoding="utf-16")
+    ctl(chimed, "calendar", "set", "copy", tmp_path / "dates.txt")
+    assert ctl(chimed, "calendar", "show", "copy").out == dates
+    assert "cannot read" in ctl(chimed, "calendar", "set", "copy", "typo.ics", status=2).err
+    ctl(chimed, "alarm", "add", "7:00", "--days=daily", "--except=off")
+    ctl(chimed, "calendar", "rm", "copy", "off", status=6)
+    assert ctl(chimed, "calendars").out == "NAME  ENTRIES\noff   2\n"
+
+
+def test_settings(chimed):
+    assert ctl(chimed, "settings", "--volume", "60", "--quiet", "10pm-7am").out == \
+        "volume  60\nquiet   22:00-07:00\n"
+    ctl(chimed, "settings", "--quiet", "off")
+    assert ctl(chimed, "settings").out == "volume  60\nquiet   off\n"
+
+
+def test_a_backup_moves_everything_to_another_daemon(launch, tmp_path):
+    old, new, file = launch(), launch(token="another-token-entirely"), tmp_path / "backup.json"
+    ctl(old, "sound", "add", "door", "-", stdin=ctl(old, "tone", "20s", "--preview=wav").stdout)
+    ctl(old, "alarm", "add", "7:00", "--days=daily", "--sound=door")
+    ctl(old, "backup", file)
+    assert ctl(new, "restore", file).out == \
+        "Restored 1 alarm, 1 sound, 0 calendars and the settings.\n"
+    ctl(new, "restore", "-", stdin=file.read_bytes()[:-100], status=2)
+    saved, again = json.loads(file.read_text()), json.loads(ctl(new, "backup").out)
+    assert saved["sounds"] == again["sounds"] and file.stat().st_size > 2 << 20
+    assert ctl_json(new, "alarms") == ctl_json(old, "alarms")
