@@ -1,0 +1,12 @@
+// The little that the bridge must know of a command's body. The daemon judges all the rest.
+#pragma once
+
+#include "base/json.h"
+
+// Takes `wait` out of a body, since a held request would hold up the commands behind it, and
+// refuses a preview that is not JSON. Gives the body to send, which the caller unrefs.
+GBytes *body_without_wait(GBytes *body, bool *wait, Fault *fault);
+// A JSON object, in any encoding that the daemon would take. The caller frees it.
+cJSON *body_parse(GBytes *body, Fault *fault);
+// The caller unrefs it.
+GBytes *body_print(const cJSON *json);

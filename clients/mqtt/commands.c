@@ -1,0 +1,268 @@
+#include "mqtt/commands.h"
+
+#include "base/text.h"
+#include "mqtt/body.h"
+#include "mqtt/fetch.h"
+#include "mqtt/home_assistant.h"
+
+// The same as the daemon allows a `start` that has passed.
+#define STALE_NS (10 * NS_PER_S)
+#define ECHO_NS (2 * NS_PER_S)
+// What rooms publish beside their commands.
+#define OUTPUTS "availability state result"
+
+enum { HELD_MAX = 1000, HELD_MAX_BYTES = 8 << 20 };
+
+typedef struct {
+    const char *name, *method, *path;
+    bool sounds;
+} Verb;
+
+enum { TONE, RING, PLAY, STOP, SNOOZE, SETTINGS, SIREN, VERB_COUNT };
+
+static const Verb VERBS[] = {
+    [TONE] = {"tone", "POST", "/v1/tone", true},
+    [RING] = {"ring", "POST", "/v1/ring", true},
+    [PLAY] = {"play", "POST", "/v1/play", true},
+    [STOP] = {"stop", "POST", "/v1/stop", false},
+    [SNOOZE] = {"snooze", "POST", "/v1/snooze", false},
+    [SETTINGS] = {"settings", "PATCH", "/v1/settings", false},
+    [SIREN] = {.name = "siren"},
+};
+
+typedef struct {
+    const Verb *verb;
+    char *topic;
+    GBytes *body;
+    int64_t since_ns;
+    bool wait;
+    bool preparatory; // its success is not reported
+    char *playback;   // the id that it waits for
+} Command;
+
+// The last sound that was sent to a group, and the groups that have sent it.
+typedef struct {
+    const Verb *verb;
+    GBytes *body;
+    int first_rank;
+    uint64_t groups;
+    int64_t until_ns;
+} Echo;
+
+struct Commands {
+    const Room *room;
+    GQueue queue; // its head is under way
+    size_t queued_bytes;
+    GQueue waits;
+    Fetch playbacks;
+    Echo echo;
+};
+
+static void command_free(void *pointer) {
+    Command *command = pointer;
+    g_free(command->topic);
+    g_bytes_unref(command->body);
+    g_free(command->playback);
+    g_free(command);
+}
+
+static Command *pop(Commands *commands) {
+    Command *command = g_queue_pop_head(&commands->queue);
+    commands->queued_bytes -= g_bytes_get_size(command->body);
+    g_clear_pointer(&command->body, g_bytes_unref);
+    return command;
+}
+
+static void report_outcome(const Room *room, const char *topic, cJSON *playback) {
+    const char *reason = json_get_text(playback, "reason");
+    const char *state = json_get_text(playback, "state");
+    bool heard = text_has_word("done stopped", state);
+    Fault fault;
+    fault_set(&fault, FAULT_UNAVAILABLE, "it was not heard (%s): %s", state, reason ? reason : "");
+    room_report(room, topic, &(Reply){.status = heard ? 200 : 503, .json = playback},
+                heard ? NULL : &fault);
+}
+
+// Returns whether the wait is over.
+static bool review_wait(Commands *commands, const Command *command, const cJSON *playbacks) {
+    cJSON *playback;
+    cJSON_ArrayForEach (playback, playbacks) {
+        const char *state = json_get_text(playback, "state");
+        if (!state || g_strcmp0(json_get_text(playback, "id"), command->playback))
+            continue;
+        if (text_has_word("queued playing", state))
+            return false;
+        report_outcome(commands->room, command->topic, playback);
+        return true;
+    }
+    if (commands->playbacks.outdated)
+        return false;
+    room_refuse(commands->room, command->topic, 503, "the daemon no longer knows how it ended");
+    return true;
+}
+
+static void on_playbacks(void *context, Reply *reply, const Fault *fault) {
+    Commands *commands = context;
+    if (fault)
+        commands_fail_waits(commands, fault);
+    for (guint count = commands->waits.length; count > 0; count--) {
+        Command *command = g_queue_pop_head(&commands->waits);
+        if (review_wait(commands, command, json_get(reply->json, "playbacks")))
+            command_free(command);
+        else
+            g_queue_push_tail(&commands->waits, command);
+    }
+}
+
+void commands_review_waits(Commands *commands) {
+    if (commands->waits.length)
+        fetch_start(&commands->playbacks);
+}
+
+void commands_fail_waits(Commands *commands, const Fault *fault) {
+    for (Command *command; (command = g_queue_pop_head(&commands->waits)); command_free(command))
+        room_report(commands->room, command->topic, &(Reply){0}, fault);
+}
+
+static void knock(Commands *commands);
+
+static void on_answer(void *context, Reply *reply, const Fault *fault) {
+    Commands *commands = context;
+    Command *command = pop(commands);
+    if (command->wait && !fault) {
+        command->playback = g_strdup(json_get_text(reply->json, "id"));
+        g_queue_push_tail(&commands->waits, command);
+        commands_review_waits(commands);
+    } else {
+        if (!command->preparatory)
+            room_report(commands->room, command->topic, reply, fault);
+        command_free(command);
+    }
+    knock(commands);
+}
+
+static void on_knock(void *context, Reply *reply, const Fault *fault) {
+    Commands *commands = context;
+    for (Command *command; (command = g_queue_peek_head(&commands->queue));
+         command_free(pop(commands))) {
+        if (!fault && broker_now_ns() - command->since_ns <= STALE_NS) {
+            Call call = {.method = command->verb->method,
+                         .path = command->verb->path,
+                         .bytes = g_bytes_get_data(command->body, NULL),
+                         .size = (int64_t)g_bytes_get_size(command->body),
+                         .context = commands};
+            client_start(commands->room->daemon, &call, on_answer);
+            return;
+        }
+        if (command->preparatory)
+            continue;
+        if (fault)
+            room_report(commands->room, command->topic, reply, fault);
+        else
+            room_refuse(commands->room, command->topic, 408,
+                        "dropped as stale: it may have been held up for more than 10 seconds");
+    }
+}
+
+// A request to a frozen daemon would lie in its socket and ring whenever it thawed, so a command
+// is sent only to one that has just answered.
+static void knock(Commands *commands) {
+    if (commands->queue.length)
+        client_start(commands->room->daemon, &(Call){.path = "/v1/health", .context = commands},
+                     on_knock);
+}
+
+// Takes the command's body.
+static void enqueue(Commands *commands, const Message *message, Command command) {
+    command.topic = g_strdup(message->topic);
+    command.since_ns = message->since_ns;
+    commands->queued_bytes += g_bytes_get_size(command.body);
+    g_queue_push_tail(&commands->queue, g_memdup2(&command, sizeof command));
+    if (commands->queue.length == 1)
+        knock(commands);
+}
+
+// One announcement to two groups that overlap should sound once where they do.
+static bool is_echo(Commands *commands, int rank, const Verb *verb, GBytes *body) {
+    Echo *echo = &commands->echo;
+    bool to_group = verb->sounds && rank != OWN_RANK && rank != room_rank_count(commands->room) - 1;
+    uint64_t group = to_group ? UINT64_C(1) << (rank - 1) : 0;
+    if (to_group && verb == echo->verb && !(echo->groups & group) &&
+        broker_now_ns() < echo->until_ns && g_bytes_equal(body, echo->body)) {
+        echo->groups |= group;
+        return true;
+    }
+    g_bytes_unref(echo->body);
+    *echo = to_group ? (Echo){verb, g_bytes_ref(body), rank, group, broker_now_ns() + ECHO_NS}
+                     : (Echo){0};
+    return false;
+}
+
+static bool take_siren(Commands *commands, const Message *message, Fault *fault) {
+    GBytes *stop, *play;
+    if (!home_assistant_read_siren(message->body, &stop, &play, fault))
+        return false;
+    enqueue(commands, message, (Command){&VERBS[STOP], .body = stop, .preparatory = play != NULL});
+    if (play)
+        enqueue(commands, message, (Command){&VERBS[PLAY], .body = play});
+    return true;
+}
+
+static bool take(Commands *commands, const Verb *verb, const Message *message, Fault *fault) {
+    if (verb == &VERBS[SIREN])
+        return take_siren(commands, message, fault);
+    Command command = {.verb = verb};
+    command.body = verb->sounds ? body_without_wait(message->body, &command.wait, fault)
+                                : g_bytes_ref(message->body);
+    if (command.body)
+        enqueue(commands, message, command);
+    return command.body != NULL;
+}
+
+static const Verb *find_verb(const char *name, Fault *fault) {
+    const char *names[VERB_COUNT + 1] = {0};
+    for (int i = 0; i < VERB_COUNT; i++) {
+        if (g_str_equal(name, VERBS[i].name))
+            return &VERBS[i];
+        names[i] = VERBS[i].name;
+    }
+    g_autofree char *hint = text_suggest(name, names);
+    fault_invalid(fault, NULL, "there is no command '%.40s'%s", name, hint);
+    return NULL;
+}
+
+void commands_take(Commands *commands, int rank, const char *name, const Message *message) {
+    // An empty retained message is someone clearing the topic, not a command with no fields.
+    bool clears = message->retained && !g_bytes_get_size(message->body);
+    const Room *room = commands->room;
+    if (message->replayed || clears || text_has_word(OUTPUTS, name) || !room_admit(room, message))
+        return;
+    Fault fault;
+    const Verb *verb = find_verb(name, &fault);
+    if (!verb) {
+        room_refuse(room, message->topic, 404, fault.detail);
+    } else if (commands->queue.length + (verb->sounds ? commands->waits.length : 0) >= HELD_MAX ||
+               commands->queued_bytes >= HELD_MAX_BYTES) {
+        room_refuse(room, message->topic, 429, "too many commands are waiting for the daemon");
+    } else if (is_echo(commands, rank, verb, message->body)) {
+        g_autofree char *first = room_topic(room, commands->echo.first_rank, name);
+        room_pass(room, message->topic, "duplicate_of", first);
+    } else if (!take(commands, verb, message, &fault)) {
+        room_refuse(room, message->topic, 400, fault.detail);
+    }
+}
+
+Commands *commands_new(const Room *room) {
+    Commands *commands = g_new(Commands, 1);
+    *commands =
+        (Commands){.room = room,
+                   .playbacks = {room->daemon, "/v1/playbacks", on_playbacks, .context = commands}};
+    return commands;
+}
+
+void commands_free(Commands *commands) {
+    g_queue_clear_full(&commands->queue, command_free);
+    g_queue_clear_full(&commands->waits, command_free);
+    g_bytes_unref(commands->echo.body);
+    g_free(commands);
+}

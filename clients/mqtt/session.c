@@ -1,0 +1,98 @@
+#include "mqtt/session.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+enum { KEEPALIVE_S = 15 };
+
+static void clear(void *box) {
+    Session *session = box;
+    mosquitto_destroy(session->mosquitto);
+    if (session->dialled_fd >= 0)
+        close(session->dialled_fd);
+    g_free(session->host);
+}
+
+// No DISCONNECT is sent, so the broker publishes the will.
+void session_end(Session *session) {
+    g_atomic_rc_box_release_full(session, clear);
+}
+
+static void on_log(struct mosquitto *mosquitto G_GNUC_UNUSED, void *context, int level,
+                   const char *text) {
+    Session *session = context;
+    if (level == MOSQ_LOG_ERR && !*session->complaint)
+        g_strlcpy(session->complaint, text, sizeof session->complaint);
+}
+
+static void *dial(void *context) {
+    Session *session = context;
+    int code = mosquitto_connect(session->mosquitto, session->host, session->port, KEEPALIVE_S);
+    session->error_number = errno;
+    g_atomic_int_set(&session->code, code);
+    eventfd_write(session->dialled_fd, 1);
+    session_end(session);
+    return NULL;
+}
+
+// A key with a passphrase must fail, not ask at the terminal.
+static int no_passphrase(char *buffer G_GNUC_UNUSED, int size G_GNUC_UNUSED,
+                         int writing G_GNUC_UNUSED, void *context G_GNUC_UNUSED) {
+    return 0;
+}
+
+static int set_tls(struct mosquitto *mosquitto, const Config *config) {
+    if (!config->ca_file)
+        mosquitto_int_option(mosquitto, MOSQ_OPT_TLS_USE_OS_CERTS, 1);
+    // The library takes a client certificate only together with a CA.
+    return mosquitto_tls_set(mosquitto, config->ca_file, config->ca_file ? NULL : "/etc/ssl/certs",
+                             config->cert_file, config->key_file, no_passphrase);
+}
+
+static int configure(Session *session, const Config *config, const char *will_topic, int protocol) {
+    static const char WILL[] = "offline";
+    // The same id each time makes the broker end a dead connection before it starts the new one.
+    struct mosquitto *mosquitto = session->mosquitto = mosquitto_new(config->id, true, session);
+    if (!mosquitto || session->dialled_fd < 0)
+        return MOSQ_ERR_ERRNO;
+    mosquitto_log_callback_set(mosquitto, on_log);
+    mosquitto_int_option(mosquitto, MOSQ_OPT_PROTOCOL_VERSION, protocol);
+    mosquitto_int_option(mosquitto, MOSQ_OPT_TCP_NODELAY, 1);
+    int code = mosquitto_will_set(mosquitto, will_topic, sizeof WILL - 1, WILL, 1, true);
+    if (!code)
+        code = mosquitto_username_pw_set(mosquitto, config->username, config->password);
+    return code || !config->tls ? code : set_tls(mosquitto, config);
+}
+
+Session *session_dial(const Config *config, const char *will_topic, int protocol, void *owner,
+                      Fault *fault) {
+    Session *session = g_atomic_rc_box_new(Session);
+    *session = (Session){.owner = owner,
+                         .dialled_fd = eventfd(0, EFD_CLOEXEC),
+                         .host = g_strdup(config->host),
+                         .port = config->port};
+    if (!session_check(session, configure(session, config, will_topic, protocol), fault)) {
+        session_end(session);
+        return NULL;
+    }
+    g_thread_unref(g_thread_new("dial", dial, g_atomic_rc_box_acquire(session)));
+    return session;
+}
+
+bool session_dialled(Session *session, Fault *fault) {
+    int code = g_atomic_int_get(&session->code);
+    errno = session->error_number;
+    return session_check(session, code, fault);
+}
+
+bool session_check(const Session *session, int code, Fault *fault) {
+    if (code == MOSQ_ERR_SUCCESS)
+        return true;
+    const char *reason = *session->complaint ? session->complaint : mosquitto_strerror(code);
+    return fault_set(fault, FAULT_UNAVAILABLE, "%s%s", reason,
+                     strstr(reason, "verif") ? "; use a host name that its certificate holds, and "
+                                               "set ca-file if its CA is a private one"
+                                             : "");
+}

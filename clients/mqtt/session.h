@@ -1,0 +1,27 @@
+// One connection to the broker, from its first attempt to its end. Looking up a name and
+// connecting both block, so a thread does them; `mosquitto` is the caller's only after that.
+#pragma once
+
+#include "mqtt/config.h"
+
+#include <mosquitto.h>
+
+typedef struct {
+    struct mosquitto *mosquitto; // its callbacks are given this Session
+    void *owner;
+    int dialled_fd; // readable once the thread is done
+    int code, error_number;
+    char complaint[200]; // the library's first, which says more than its codes do
+    char *host;
+    int port;
+} Session;
+
+// `will_topic` is set to "offline", retained, when the connection ends in any way.
+Session *session_dial(const Config *config, const char *will_topic, int protocol, void *owner,
+                      Fault *fault);
+// Whether the attempt got through; call it once `dialled_fd` is readable.
+bool session_dialled(Session *session, Fault *fault);
+// Turns the library's `code`, with errno, into a fault.
+bool session_check(const Session *session, int code, Fault *fault);
+// May be called at any stage.
+void session_end(Session *session);
