@@ -83,7 +83,7 @@ function choose(name, value, text = value) {
 function fillWhen(alarm) {
   const kind = KINDS.find((each) => alarm[each]) ?? "at";
   field("kind").value = kind;
-  field(kind).value = alarm[kind] ?? "";
+  if (kind !== "at") field(kind).value = alarm[kind] ?? "";
   const days = alarm.days ? listDays(alarm.days) : [];
   for (const box of dayBoxes) box.checked = days.includes(box.value);
   if (!alarm.at) return;

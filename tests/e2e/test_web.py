@@ -159,6 +159,15 @@ def test_adding_editing_skipping_and_deleting(page, chimed):
     chimed.wait_for(path, tune="1358", at="06:50", state="scheduled")
 
 
+def test_a_one_off_keeps_its_date_and_zone_when_its_time_changes(page, chimed):
+    chimed.put("/v1/alarms/call", at="2150-05-05 07:00:30", tz="Asia/Tokyo").ok()
+    page.open(chimed)
+    page.click(".alarm .grow")
+    page.pick("[name=at]", "08:15")
+    save_alarm(page)
+    assert chimed.get("/v1/alarms/call").json["next"] == "2150-05-05T08:15:00+09:00"
+
+
 def test_a_refusal_is_shown_in_the_form(page, chimed):
     page.expect_in_console("status of 400")
     page.open(chimed)
