@@ -14,6 +14,8 @@
 // number of frames at 44.1 kHz too would put the pitch out.
 enum { PERIOD_STEP_FRAMES = 160 };
 enum { PERIODS = 4, GROWN_BUFFER_MAX_FRAMES = 7680 };
+// Meant to stay inside the kernel, so errno.h lacks it; a Raspberry Pi's HDMI driver returns it.
+enum { KERNEL_ENOTSUPP = 524 };
 
 typedef struct {
     Output output;
@@ -37,6 +39,11 @@ static bool report(const AlsaOutput *alsa, const char *action, long error, Fault
         hint = "; another program is using it";
     else if (error == -EACCES || error == -EPERM)
         hint = "; the daemon's user must be in the audio group";
+    else if (error == -EHOSTDOWN || error == -ECONNREFUSED)
+        hint = "; its sound server is out of reach. On a desktop run the user unit, as man chimed "
+               "describes, or name a card from chimed --list-outputs";
+    else if (error == -KERNEL_ENOTSUPP)
+        hint = "; an HDMI port with no display says this. chimed --list-outputs shows the others";
     else if (error == -ENOENT || error == -ENODEV)
         hint = "; is it plugged in? chimed --list-outputs shows the devices";
     return fault_set(fault, FAULT_UNAVAILABLE, "cannot %s the ALSA device '%s': %s%s", action,
