@@ -117,7 +117,7 @@ static bool refuse_output(const Output *output, Fault *fault) {
 static bool write_all(void *context, const char *bytes, size_t size, Fault *fault) {
     Output *output = context;
     int number = output->draft ? interrupt_take(output->signals) : 0;
-    if (interrupt_is_fatal(number))
+    if (number && interrupt_is_fatal(number))
         unlink(output->draft);
     if (number)
         interrupt_deliver(number);
