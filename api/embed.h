@@ -5,4 +5,4 @@
 #define EMBED(name, path)                                                                          \
     __asm__(".pushsection .rodata\n" #name ":\n.incbin \"" SOURCE_DIR "/" path "\"\n" #name        \
             "_END:\n.balign 4\n.popsection");                                                      \
-    __attribute__((visibility("hidden"))) extern const char name[], name##_END[]
+    __attribute__((visibility("hidden"))) extern const char(name)[], name##_END[]

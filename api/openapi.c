@@ -5,7 +5,7 @@
 EMBED(OPENAPI, "api/openapi.json");
 
 static bool get_openapi(Request *request, Fault *fault G_GNUC_UNUSED) {
-    return reply_static(request, "application/json", OPENAPI, (size_t)(OPENAPI_END - OPENAPI));
+    return reply_static(request, 200, "application/json", OPENAPI, (size_t)(OPENAPI_END - OPENAPI));
 }
 
 const Route openapi_routes[] = {

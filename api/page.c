@@ -1,6 +1,5 @@
 // The web page: the files of clients/web, built in. They hold no secret, so they need no token.
 #include "api/embed.h"
-#include "api/exchange.h"
 #include "api/routes.h"
 
 #include <string.h>
@@ -49,12 +48,9 @@ static bool reply_file(Request *request, const File *file) {
     reply_header(request, "Content-Security-Policy", POLICY);
     reply_header(request, "X-Content-Type-Options", "nosniff");
     reply_header(request, "Referrer-Policy", "same-origin");
-    reply_static(request, file->type, file->start, size);
-    // libmicrohttpd leaves the body out of a 304.
     const char *held = request_header(request, "If-None-Match");
-    if (held && strstr(held, tag))
-        request->status = MHD_HTTP_NOT_MODIFIED;
-    return true;
+    return reply_static(request, held && strstr(held, tag) ? 304 : 200, file->type, file->start,
+                        size);
 }
 
 static bool get_page(Request *request, Fault *fault G_GNUC_UNUSED) {

@@ -117,9 +117,10 @@ bool reply_text(Request *request, const char *content_type, GString *text) {
     return reply_owned(request, MHD_HTTP_OK, content_type, g_string_free(text, false), size);
 }
 
-bool reply_static(Request *request, const char *content_type, const void *bytes, size_t size) {
+bool reply_static(Request *request, unsigned status, const char *content_type, const void *bytes,
+                  size_t size) {
     connection_credit(request->connection, (int64_t)size);
-    return set_reply(request, MHD_HTTP_OK, content_type,
+    return set_reply(request, status, content_type,
                      MHD_create_response_from_buffer(size, (void *)bytes, MHD_RESPMEM_PERSISTENT));
 }
 

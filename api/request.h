@@ -38,8 +38,9 @@ bool reply_header(Request *request, const char *name, const char *value);
 bool reply_json(Request *request, unsigned status, cJSON *json);
 // Takes `text`.
 bool reply_text(Request *request, const char *content_type, GString *text);
-// `bytes` outlive the daemon.
-bool reply_static(Request *request, const char *content_type, const void *bytes, size_t size);
+// `bytes` outlive the daemon. A 304 leaves them out.
+bool reply_static(Request *request, unsigned status, const char *content_type, const void *bytes,
+                  size_t size);
 // 204.
 bool reply_empty(Request *request);
 // As problem+json, with the members of `extra` (taken; may be NULL) beside the usual ones.

@@ -4,7 +4,7 @@
 
 static bool get_health(Request *request, Fault *fault G_GNUC_UNUSED) {
     static const char HEALTHY[] = "{\"ok\":true}\n";
-    return reply_static(request, "application/json", HEALTHY, sizeof HEALTHY - 1);
+    return reply_static(request, 200, "application/json", HEALTHY, sizeof HEALTHY - 1);
 }
 
 static void add_alarms(cJSON *json, Alarms *alarms) {
