@@ -4,9 +4,12 @@ from contextlib import ExitStack
 
 import pytest
 
-pytest.register_assert_rewrite("harness", "audio")
+pytest.register_assert_rewrite("harness", "audio", "contract")
 
+from contract import check_reply  # noqa: E402
 from harness import BIN, PATIENCE_S, Daemon  # noqa: E402
+
+Daemon.check_reply = staticmethod(check_reply)
 
 
 @pytest.fixture

@@ -70,9 +70,6 @@ def check_reply(method, path, reply):
     responses = operation["responses"] if operation else {}
     if reply.status >= 400 and str(reply.status) not in responses:
         response = DOCUMENT["components"]["responses"]["Problem"]
-    elif not operation or reply.status == 304:
-        assert not path.startswith("/v1/"), f"{method} {path} is not in openapi.json"
-        return
     else:
         response = resolve(responses[str(reply.status)])
     if not reply.body:
