@@ -118,6 +118,17 @@ class Device:
         wait_until(lambda: not self.is_open(), "the device to be released")
         return self.samples()
 
+    def undisturbed(self, play):
+        """Repeats play() until a busy machine has caused no underrun in it, and it returns a true
+        value. Gives that value, and the frame at which that attempt began."""
+        for _ in range(10):
+            first, underruns = len(self.finished_samples()), self.count("underrun")
+            result = play()
+            self.finished_samples()
+            if result and self.count("underrun") == underruns:
+                return result, first
+        raise AssertionError("every attempt was late or had a gap")
+
 
 class Daemon:
     """One chimed, on a free port. It keeps its port and state across start() calls."""

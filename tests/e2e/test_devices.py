@@ -24,13 +24,12 @@ def history_types(chimed):
 def test_a_device_with_one_odd_format_plays_at_the_right_pitch(launch, tmp_path, rate, channels,
                                                                sample_format):
     device = Device(tmp_path / "odd", rate, channels, sample_format)
-    launch(device=device).post("/v1/tone", hz=1000, ms=400, wait=True).ok(200)
-    device.finished_samples()
+    chimed = launch(device=device)
+    _, first = device.undisturbed(lambda: chimed.post("/v1/tone", hz=1000, ms=400, wait=True).ok())
     for channel in range(channels):
-        heard = trimmed(device.samples(channel))
+        heard = trimmed(device.samples(channel)[first:])
         assert pitch(heard, rate) == pytest.approx(played_hz(1000), rel=0.0002)
-        # An underrun costs the converter the part of a period that it held.
-        assert len(heard) / rate == pytest.approx(0.4, abs=0.003 + 0.04 * device.count("underrun"))
+        assert len(heard) / rate == pytest.approx(0.4, abs=0.003)
 
 
 def test_lead_in_is_silence_on_a_cold_device_only(launch):
@@ -44,15 +43,15 @@ def test_lead_in_is_silence_on_a_cold_device_only(launch):
 
 def test_an_alarm_is_on_time_despite_the_lead_in(launch):
     chimed = launch("--lead-in", "1s")
-    for _ in range(10):
-        before, underruns = len(chimed.device.finished_samples()), chimed.device.count("underrun")
+
+    def ring():
         due = int(time.time()) + 3
-        at = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(due))
-        chimed.post("/v1/alarms", at=at, sound="beep").ok(201)
+        path = chimed.post("/v1/alarms", at=f"@{due}", sound="beep").headers["Location"]
         in_time = time.time() < due - 1.4
-        first = chimed.device.wait_for_sound(before)
-        if in_time and chimed.device.count("underrun") == underruns:
-            break
+        chimed.wait_for(path, state="done")
+        return in_time and due
+    due, before = chimed.device.undisturbed(ring)
+    first = chimed.device.wait_for_sound(before)
     assert first - before >= RATE
     assert chimed.device.time_of(first) == pytest.approx(due, abs=0.002)
 

@@ -67,16 +67,14 @@ def test_a_preview_plays_nothing(chimed):
 
 @pytest.mark.threads
 def test_a_start_is_placed_on_its_instant(chimed):
-    # Only a loop or a device that was held up can move it, and then it is tried again.
-    for _ in range(10):
-        before, underruns = len(chimed.device.finished_samples()), chimed.device.count("underrun")
+    def play():
         start = round(time.time() + 0.8, 3)
         text = datetime.fromtimestamp(start, timezone.utc).isoformat()
-        playback = chimed.post("/v1/tone", ms=50, start=text).ok(202)
+        path = chimed.post("/v1/tone", ms=50, start=text).headers["Location"]
         in_time = time.time() < start - 0.4
-        chimed.wait_for(f"/v1/playbacks/{playback['id']}", state="done")
-        if in_time and chimed.device.count("underrun") == underruns:
-            break
+        chimed.wait_for(path, state="done")
+        return in_time and start
+    start, before = chimed.device.undisturbed(play)
     assert chimed.device.time_of(chimed.device.wait_for_sound(before)) == pytest.approx(
         start, abs=0.002)
 
