@@ -8,8 +8,8 @@
 #include <string.h>
 
 #define SMALL_SETBACK_NS NS_PER_HOUR
-// Beyond any instant that is scheduled, yet safe to add a duration to.
-#define LARGEST_NS (INT64_C(8000000000) * NS_PER_S)
+// Beyond what the kernel lets its clock be set to, yet safe to add a few days to.
+#define LARGEST_NS (INT64_C(9000000000) * NS_PER_S)
 
 static const struct {
     const char *name;

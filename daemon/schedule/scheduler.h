@@ -60,21 +60,21 @@ void scheduler_run(Scheduler *scheduler, int64_t now_ns);
 void scheduler_ring_cues(Scheduler *scheduler, int64_t now_ns);
 
 // Takes a reference to an alarm as it was stored, and resumes a ring that was cut off. Unless the
-// clock is trusted, the next step is taken as its correction, and does not move what was stored.
+// clock is trusted, steps are taken as its correction, and do not move what was stored.
 void scheduler_load(Scheduler *scheduler, Alarm *alarm, bool clock_trusted, int64_t now_ns);
 // Takes a reference. An alarm of the same id is silenced and replaced.
 void scheduler_put(Scheduler *scheduler, Alarm *alarm, int64_t now_ns);
 // The same for thousands at once. It trusts `occurrence_ns` until later runs have checked that.
 void scheduler_put_planned(Scheduler *scheduler, Alarm *alarm, int64_t now_ns);
 // Gives an alarm a spec for which alarm_continues holds.
-void scheduler_amend(Scheduler *scheduler, const Alarm *alarm, const AlarmSpec *spec);
-void scheduler_remove(Scheduler *scheduler, const Alarm *alarm);
+void scheduler_amend(Scheduler *scheduler, const Alarm *amended, const AlarmSpec *spec);
+void scheduler_remove(Scheduler *scheduler, const Alarm *removed);
 
 // These two are for an alarm that is ringing or snoozed.
-void scheduler_snooze(Scheduler *scheduler, const Alarm *alarm, int64_t for_ns, int64_t now_ns);
-void scheduler_dismiss(Scheduler *scheduler, const Alarm *alarm, int64_t now_ns);
+void scheduler_snooze(Scheduler *scheduler, const Alarm *snoozed, int64_t for_ns, int64_t now_ns);
+void scheduler_dismiss(Scheduler *scheduler, const Alarm *dismissed, int64_t now_ns);
 // NEVER takes a skip back. An instant that is not one of its occurrences to come does the same.
-void scheduler_skip(Scheduler *scheduler, const Alarm *alarm, int64_t skip_ns, int64_t now_ns);
+void scheduler_skip(Scheduler *scheduler, const Alarm *skipped, int64_t skip_ns, int64_t now_ns);
 
 typedef enum { RING_DONE, RING_STOPPED, RING_UNHEARD, RING_UNREADABLE } RingEnd;
 void scheduler_playback_ended(Scheduler *scheduler, int64_t playback, RingEnd end,

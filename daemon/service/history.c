@@ -58,7 +58,7 @@ static void collect(void *context, Batch *batch) {
 }
 
 static int64_t number_at(const GList *link) {
-    return link ? ((const Record *)link->data)->number : 0;
+    return ((const Record *)link->data)->number;
 }
 
 static void settle(void *context, bool stored) {
@@ -92,7 +92,8 @@ int history_read_carried(const History *history, const HistoryFilter *filter, GS
     GList *others = history->carried[LOG_OF_OTHERS].tail;
     int count = 0;
     while ((alarms || others) && count < filter->limit) {
-        GList **newer = number_at(alarms) > number_at(others) ? &alarms : &others;
+        GList **newer =
+            !others || (alarms && number_at(alarms) > number_at(others)) ? &alarms : &others;
         const Record *record = (*newer)->data;
         *newer = (*newer)->prev;
         if (history_filter_matches(filter, record)) {
