@@ -31,3 +31,5 @@ foreach(name bare_server render_ring)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_link_libraries(${name} PRIVATE synth PkgConfig::MHD)
 endforeach()
+
+add_subdirectory(fuzz)
