@@ -80,8 +80,8 @@ bool alarm_edit_plan(AlarmEdit *edit, Alarms *alarms, Batch *batch, Fault *fault
     if (!spec)
         return false;
     edit->id = g_strdup(edit->name);
-    edit->restarts =
-        edit->is_patch && spec->rule.kind == RULE_COUNTDOWN && fields_has(edit->fields, "in");
+    edit->restarts = spec->enabled && spec->rule.kind == RULE_COUNTDOWN &&
+                     fields_has(edit->fields, "in") && !fields_has(edit->fields, "state");
     if (old && !edit->restarts && g_str_equal(old->spec->text, spec->text))
         return true;
     if (!check_spec(edit, alarms, old, spec, fault))

@@ -1,7 +1,8 @@
 // Creating, replacing or changing one alarm, in the steps of a writer's job.
 //
 // Setting what is already set changes nothing and writes nothing. A change that keeps the times
-// keeps a ring, a snooze, a skip and a countdown too; new times start afresh.
+// keeps a ring, a snooze, a skip and a countdown too; new times start afresh. `in` counts from now,
+// so it is always a new time, except in a reply that is put back, which is known by its `state`.
 #pragma once
 
 #include "service/alarms.h"

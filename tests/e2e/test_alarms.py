@@ -147,14 +147,33 @@ def test_an_identical_put_changes_nothing(launch):
     before, ring = alarms(daemon), wait_until(lambda: playing(daemon))["id"]
     for name, fields in settings.items():
         as_text = {key: str(value) for key, value in fields.items()}
-        fetched = daemon.put(f"/v1/alarms/{name}", as_text).ok(200)
-        daemon.put(f"/v1/alarms/{name}", fetched).ok(200)
+        if name != "timer":
+            daemon.put(f"/v1/alarms/{name}", as_text).ok(200)
+        daemon.put(f"/v1/alarms/{name}", daemon.get(f"/v1/alarms/{name}").json).ok(200)
     assert (alarms(daemon), playing(daemon)["id"]) == (before, ring)
 
     daemon.post("/v1/stop").ok()
-    assert daemon.put("/v1/alarms/timer", settings["timer"]).ok(200)["state"] == "done"
-    assert daemon.patch("/v1/alarms/timer", settings["timer"]).ok()["state"] == "scheduled"
     assert daemon.put("/v1/alarms/once", at="10:30").ok(200)["next"] == "2027-03-02T10:30:00+01:00"
+
+
+@pytest.mark.parametrize("method", ["PUT", "PATCH"])
+def test_a_countdown_that_is_sent_again_starts_afresh(monday, method):
+    path, tea = "/v1/alarms/tea", {"in": "4m"}
+
+    def send_again(now):
+        alarm = monday.request(method, path, tea).ok(200)
+        assert alarm["state"] == "scheduled" and playing(monday) is None
+        assert 240 <= unix(alarm["next"]) - unix(f"2027-03-01T{now}+01:00") < 300
+    monday.put(path, tea).ok(201)
+    restart_at(monday, "2027-03-01 10:02:00")
+    send_again("10:02")
+    restart_at(monday, "2027-03-01 10:08:00")
+    wait_until(lambda: playing(monday), "it to ring")
+    send_again("10:08")
+    restart_at(monday, "2027-03-01 11:00:00")
+    done = monday.wait_for(path, state="done")
+    assert monday.put(path, done).ok(200) == done
+    send_again("11:00")
 
 
 def test_a_patch_keeps_a_snooze_unless_it_changes_the_time(chimed):
