@@ -162,13 +162,13 @@ bool fields_text(const cJSON *fields, const char *name, size_t max_chars, char *
     return true;
 }
 
-static bool add_items(GStrvBuilder *builder, const cJSON *item) {
+static bool add_items(GPtrArray *list, const cJSON *item) {
     g_autofree char *text = scalar_text(item);
     if (!text)
         return false;
-    for (char *rest = text, *part; (part = strsep(&rest, ","));)
+    for (char *rest = text, *part; list->len <= FIELDS_MAX_ITEMS && (part = strsep(&rest, ","));)
         if (*g_strstrip(part))
-            g_strv_builder_add(builder, part);
+            g_ptr_array_add(list, g_strdup(part));
     return true;
 }
 
@@ -176,13 +176,18 @@ bool fields_list(const cJSON *fields, const char *name, GStrv *items, Fault *fau
     const cJSON *item = present(fields, name);
     if (!item)
         return true;
-    g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
-    bool flat = cJSON_IsArray(item) || add_items(builder, item);
-    for (const cJSON *each = item->child; flat && each; each = each->next)
-        flat = add_items(builder, each);
+    g_autoptr(GPtrArray) list = g_ptr_array_new_with_free_func(g_free);
+    bool flat = cJSON_IsArray(item) || add_items(list, item);
+    for (const cJSON *each = item->child; flat && each && list->len <= FIELDS_MAX_ITEMS;
+         each = each->next)
+        flat = add_items(list, each);
     if (!flat)
         return fault_invalid(fault, name, "%s must be a plain list, or text with commas", name);
+    if (list->len > FIELDS_MAX_ITEMS)
+        return fault_invalid(fault, name, "%s has more than the limit of %d items", name,
+                             FIELDS_MAX_ITEMS);
+    g_ptr_array_add(list, NULL);
     g_strfreev(*items);
-    *items = g_strv_builder_end(builder);
+    *items = (GStrv)g_ptr_array_steal(list, NULL);
     return true;
 }

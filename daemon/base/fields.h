@@ -7,6 +7,8 @@
 
 #include "base/json.h"
 
+enum { FIELDS_MAX_ITEMS = 1000 }; // in a list
+
 bool fields_has(const cJSON *fields, const char *name);
 // Refuses any field that is not in `names`, and suggests the nearest.
 bool fields_check_names(const cJSON *fields, const char *names, Fault *fault);

@@ -13,9 +13,10 @@ static bool refuse_at(const char *text, const char *at, const char *cause, Fault
     return false;
 }
 
-// What must be caught before cJSON sees it: it recurses on depth, and cuts a string at \u0000.
+// What must be caught before cJSON sees it: it recurses on depth, spends 80 bytes on a value of
+// one digit, and cuts a string at \u0000.
 static bool check_text(const char *text, Fault *fault) {
-    int depth = 0;
+    int depth = 0, values = 0;
     bool in_string = false;
     for (const char *at = text; *at; at++) {
         if (*at == '"') {
@@ -30,7 +31,30 @@ static bool check_text(const char *text, Fault *fault) {
             depth += (*at == '{' || *at == '[') - (*at == '}' || *at == ']');
             if (depth > JSON_MAX_DEPTH)
                 return refuse_at(text, at, "it nests past the depth limit of 32", fault);
+            values += *at == '{' || *at == '[' || *at == ',';
+            if (values > JSON_MAX_VALUES)
+                return fault_set(fault, FAULT_TOO_LARGE,
+                                 "the JSON holds more than the limit of %d values",
+                                 JSON_MAX_VALUES);
         }
+    }
+    return true;
+}
+
+static int compare_names(const void *a, const void *b) {
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+// By sorting, since names that share a hash would make a hash table quadratic.
+static bool check_names(const cJSON *object, Fault *fault) {
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    for (const cJSON *member = object->child; member; member = member->next)
+        g_ptr_array_add(names, member->string);
+    g_ptr_array_sort(names, compare_names);
+    for (guint i = 1; i < names->len; i++) {
+        const char *name = names->pdata[i];
+        if (g_str_equal(name, names->pdata[i - 1]))
+            return fault_invalid(fault, name, "'%.60s' is given twice; give it once", name);
     }
     return true;
 }
@@ -38,15 +62,11 @@ static bool check_text(const char *text, Fault *fault) {
 static bool check_tree(const cJSON *node, const char *name, Fault *fault) {
     if (cJSON_IsNumber(node) && !isfinite(node->valuedouble))
         return fault_invalid(fault, name, "a number in the JSON is out of range");
-    g_autoptr(GHashTable) seen =
-        cJSON_IsObject(node) ? g_hash_table_new(g_str_hash, g_str_equal) : NULL;
-    for (const cJSON *child = node->child; child; child = child->next) {
-        if (seen && !g_hash_table_add(seen, child->string))
-            return fault_invalid(fault, child->string, "'%.60s' is given twice; give it once",
-                                 child->string);
-        if (!check_tree(child, seen ? child->string : name, fault))
+    if (cJSON_IsObject(node) && !check_names(node, fault))
+        return false;
+    for (const cJSON *child = node->child; child; child = child->next)
+        if (!check_tree(child, child->string ? child->string : name, fault))
             return false;
-    }
     return true;
 }
 

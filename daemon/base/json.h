@@ -8,10 +8,11 @@
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(cJSON, cJSON_Delete)
 
-enum { JSON_MAX_DEPTH = 32 };
+enum { JSON_MAX_DEPTH = 32, JSON_MAX_VALUES = 100000 };
 
 // Parses UTF-8 text. Refuses what cJSON lets through: trailing text, \u0000, repeated keys,
-// numbers out of range, and nesting past JSON_MAX_DEPTH.
+// numbers out of range, nesting past JSON_MAX_DEPTH, and more than JSON_MAX_VALUES in its lists and
+// objects.
 cJSON *json_parse(const char *text, Fault *fault);
 
 // The member of exactly that name, or NULL. `object` may be NULL.

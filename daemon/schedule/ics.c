@@ -41,9 +41,9 @@ typedef struct {
 typedef struct {
     CalendarDraft *draft;
     GArray *events;
-    GHashTable *moved; // UID -> the set of days whose repeats other events replace
-    int depth;         // of BEGIN and END
-    int event_depth;   // that of the event being read, or 0
+    GTree *moved;    // UID -> the set of days whose repeats other events replace
+    int depth;       // of BEGIN and END
+    int event_depth; // that of the event being read, or 0
     int series_count;
 } Reader;
 
@@ -161,14 +161,18 @@ static bool collect_events(Reader *reader, const char *text, Fault *fault) {
 
 // Events
 
+static int compare_uids(const void *a, const void *b, void *context G_GNUC_UNUSED) {
+    return strcmp(a, b);
+}
+
 static void collect_moved(Reader *reader, const Event *event) {
     IcsMoment moment;
     if (!ics_parse_moment(value_of(event, RECURRENCE_ID), &moment))
         return;
-    GHashTable *days = g_hash_table_lookup(reader->moved, value_of(event, UID));
+    GHashTable *days = g_tree_lookup(reader->moved, value_of(event, UID));
     if (!days) {
         days = g_hash_table_new(NULL, NULL);
-        g_hash_table_insert(reader->moved, (char *)value_of(event, UID), days);
+        g_tree_insert(reader->moved, (char *)value_of(event, UID), days);
     }
     g_hash_table_add(days, GINT_TO_POINTER(moment.day));
     if (event->moves_later_repeats)
@@ -306,7 +310,7 @@ static bool add_event(Reader *reader, const Event *event, Fault *fault) {
         g_hash_table_add(excluded, GINT_TO_POINTER(g_array_index(excluded_days, int, i)));
     series.excluded = excluded;
     if (!event->values[RECURRENCE_ID])
-        series.moved = g_hash_table_lookup(reader->moved, value_of(event, UID));
+        series.moved = g_tree_lookup(reader->moved, value_of(event, UID));
 
     g_autoptr(GArray) added_days = read_days(reader, event, RDATE);
     for (guint i = 0; i < added_days->len; i++)
@@ -325,8 +329,9 @@ bool ics_read(const char *text, CalendarDraft *draft, Fault *fault) {
         return fault_invalid(fault, NULL, DRAFT_NO_LINE_ENDS);
     g_autoptr(GArray) events = g_array_new(false, false, sizeof(Event));
     g_array_set_clear_func(events, clear_event);
-    g_autoptr(GHashTable) moved =
-        g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)g_hash_table_unref);
+    // Not a hash table, which UIDs that share a hash would make quadratic.
+    g_autoptr(GTree) moved =
+        g_tree_new_full(compare_uids, NULL, NULL, (GDestroyNotify)g_hash_table_unref);
     Reader reader = {.draft = draft, .events = events, .moved = moved};
     if (!collect_events(&reader, text, fault))
         return false;

@@ -11,9 +11,8 @@ static void check_listing(const Sound *sound) {
     if (!fuzz_ok(listing))
         return;
     g_autofree char *text = cJSON_PrintUnformatted(listing);
-    Fault fault;
-    g_autoptr(cJSON) again = json_parse(text, &fault);
-    CHECK_OK(again, fault);
+    g_autoptr(cJSON) again = cJSON_Parse(text);
+    CHECK(cJSON_IsArray(json_get(again, "notes")));
 }
 
 void fuzz_one(const uint8_t *data, size_t size) {
