@@ -1,5 +1,7 @@
 #include "mqtt/note.h"
 
+#include "client/printable.h"
+
 #include <stdio.h>
 
 void note(const char *format, ...) {
@@ -7,7 +9,7 @@ void note(const char *format, ...) {
     va_start(arguments, format);
     g_autofree char *text = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    g_autofree char *escaped = g_strescape(text, "\"");
+    g_autofree char *escaped = printable(text);
     fprintf(stderr, "chime-mqtt: %s\n", escaped);
 }
 

@@ -185,6 +185,7 @@ def test_a_configuration_file_as_windows_saves_it(house, tmp_path):
     ("broker = mqtt://h:99999\nname = hall", "mqtt://HOST"),
     ("broker = h\nname = all", "every room"),
     ("broker = h\nname = a/#", "letters, digits"),
+    ("broker = h\nname = Küche", "name 'Küche' must be"),
     ("broker = h\nname = hall\ngroup = +", "letters, digits"),
     ("broker = h\nname = hall\nprefix = a//b", "letters, digits"),
     ("broker = h\nname = hall\nca-file = /dev/null", "mqtts://"),
