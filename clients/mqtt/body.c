@@ -29,6 +29,21 @@ static bool is_form(const char *text) {
            text[strspn(text, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-")] == '=';
 }
 
+GBytes *body_as_read_back(GBytes *body) {
+    Fault ignored;
+    g_autofree char *text = decode(body, &ignored);
+    if (text && is_form(g_strstrip(text)) && !g_str_has_prefix(text, "state=") &&
+        !strstr(text, "&state=")) {
+        char *form = g_strconcat(text, "&state=scheduled", NULL);
+        return g_bytes_new_take(form, strlen(form));
+    }
+    g_autoptr(cJSON) fields = body_parse(body, &ignored);
+    if (!fields || json_get(fields, "state"))
+        return g_bytes_ref(body);
+    json_add_text(fields, "state", "scheduled");
+    return body_print(fields);
+}
+
 // Copies `wait` and `preview` to `fields`, and gives the form without the former.
 static GBytes *sift_form(char *form, cJSON *fields, Fault *fault) {
     g_autoptr(GString) kept = g_string_new(NULL);

@@ -30,6 +30,7 @@ struct Broker {
     int64_t probed_ns, since_ns; // when the last probe, and the last answered one, were sent
     int probe_id;
     bool listing, stirred, refused;
+    bool stray_thread;
     int verdict; // the reason code with which the broker turned us away
     char *trouble, *denial;
 };
@@ -169,6 +170,11 @@ static bool advance(Broker *broker, short events, Fault *fault) {
     return broker->session != NULL;
 }
 
+static void hang_up(Broker *broker) {
+    if (broker->session && !session_end(g_steal_pointer(&broker->session)))
+        broker->stray_thread = true;
+}
+
 void broker_step(Broker *broker, const struct pollfd *fd) {
     Fault fault;
     if (advance(broker, fd->revents, &fault))
@@ -180,7 +186,7 @@ void broker_step(Broker *broker, const struct pollfd *fd) {
     note_if_new(&broker->trouble, fault.detail);
     if (was_up && !was_steady && broker->pause_ns >= NS_PER_S)
         note("if this keeps happening, another room may also be named %s", broker->config->name);
-    g_clear_pointer(&broker->session, session_end);
+    hang_up(broker);
     broker->pause_ns =
         was_steady ? FIRST_PAUSE_NS : CLAMP(2 * broker->pause_ns, FIRST_PAUSE_NS, LONGEST_PAUSE_NS);
     enter(broker, PAUSING, broker->pause_ns);
@@ -230,10 +236,12 @@ Broker *broker_new(const Config *config, const char *will_topic, BrokerHooks hoo
     return broker;
 }
 
-void broker_free(Broker *broker) {
-    g_clear_pointer(&broker->session, session_end);
+bool broker_free(Broker *broker) {
+    hang_up(broker);
+    bool alone = !broker->stray_thread;
     g_free(broker->will_topic);
     g_free(broker->trouble);
     g_free(broker->denial);
     g_free(broker);
+    return alone;
 }

@@ -32,7 +32,8 @@ typedef struct {
 
 // `config` is borrowed.
 Broker *broker_new(const Config *config, const char *will_topic, BrokerHooks hooks);
-void broker_free(Broker *broker);
+// Returns false if a thread that was connecting may still be running.
+bool broker_free(Broker *broker);
 
 // A monotonic clock that also counts time spent suspended.
 int64_t broker_now_ns(void);

@@ -2,6 +2,7 @@
 
 #include "base/fields.h"
 #include "base/text.h"
+#include "mqtt/body.h"
 #include "mqtt/note.h"
 
 #include <string.h>
@@ -164,7 +165,9 @@ static void put(Keeper *keeper, int rank) {
     const Offer *offer = &keeper->entry->offers[rank];
     keeper->rank = rank;
     keeper->digest = offer->latest;
-    call(keeper, "PUT", offer->body, on_put);
+    g_autoptr(GBytes) body =
+        rank == keeper->asked_rank ? g_bytes_ref(offer->body) : body_as_read_back(offer->body);
+    call(keeper, "PUT", body, on_put);
 }
 
 static bool can_be_set(const Offer *offer) {

@@ -110,7 +110,9 @@ static void serve(const Config *config, Client *daemon, int signal_fd) {
     presence_free(bridge.presence);
     alarms_free(bridge.alarms);
     commands_free(bridge.commands);
-    broker_free(bridge.room.broker);
+    // OpenSSL's exit handler would free what that thread is using.
+    if (!broker_free(bridge.room.broker))
+        _exit(EXIT_SUCCESS);
 }
 
 static int refuse(const Fault *fault) {

@@ -16,8 +16,12 @@ static void clear(void *box) {
 }
 
 // No DISCONNECT is sent, so the broker publishes the will.
-void session_end(Session *session) {
+bool session_end(Session *session) {
+    GThread *thread = session->thread;
+    if (thread)
+        g_thread_unref(thread);
     g_atomic_rc_box_release_full(session, clear);
+    return !thread;
 }
 
 static void on_log(struct mosquitto *mosquitto G_GNUC_UNUSED, void *context, int level,
@@ -29,11 +33,11 @@ static void on_log(struct mosquitto *mosquitto G_GNUC_UNUSED, void *context, int
 
 static void *dial(void *context) {
     Session *session = context;
-    int code = mosquitto_connect(session->mosquitto, session->host, session->port, KEEPALIVE_S);
+    session->code =
+        mosquitto_connect(session->mosquitto, session->host, session->port, KEEPALIVE_S);
     session->error_number = errno;
-    g_atomic_int_set(&session->code, code);
     eventfd_write(session->dialled_fd, 1);
-    session_end(session);
+    g_atomic_rc_box_release_full(session, clear);
     return NULL;
 }
 
@@ -77,14 +81,14 @@ Session *session_dial(const Config *config, const char *will_topic, int protocol
         session_end(session);
         return NULL;
     }
-    g_thread_unref(g_thread_new("dial", dial, g_atomic_rc_box_acquire(session)));
+    session->thread = g_thread_new("dial", dial, g_atomic_rc_box_acquire(session));
     return session;
 }
 
 bool session_dialled(Session *session, Fault *fault) {
-    int code = g_atomic_int_get(&session->code);
+    g_thread_join(g_steal_pointer(&session->thread));
     errno = session->error_number;
-    return session_check(session, code, fault);
+    return session_check(session, session->code, fault);
 }
 
 bool session_check(const Session *session, int code, Fault *fault) {

@@ -9,7 +9,8 @@
 typedef struct {
     struct mosquitto *mosquitto; // its callbacks are given this Session
     void *owner;
-    int dialled_fd; // readable once the thread is done
+    GThread *thread; // NULL once it has been joined
+    int dialled_fd;  // readable once the thread is done
     int code, error_number;
     char complaint[200]; // the library's first, which says more than its codes do
     char *host;
@@ -23,5 +24,5 @@ Session *session_dial(const Config *config, const char *will_topic, int protocol
 bool session_dialled(Session *session, Fault *fault);
 // Turns the library's `code`, with errno, into a fault.
 bool session_check(const Session *session, int code, Fault *fault);
-// May be called at any stage.
-void session_end(Session *session);
+// May be called at any stage. Returns false if that leaves the thread running.
+bool session_end(Session *session);

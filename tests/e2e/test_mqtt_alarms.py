@@ -136,9 +136,19 @@ def test_a_one_off_or_countdown_rings_once(house):
     assert hall.alarms()["oven"]["next"][:19] == before["oven"]["next"][:19]
     assert len(fired(hall)) == 3
 
-    house.publish("chime/all/alarms/tea", "", retain=True)
     house.publish("chime/all/alarms/tea", "in=50ms&notes=[[440,5]]", retain=True)
-    wait_until(lambda: len(fired(hall)) == 4, "a countdown that was removed and set again")
+    wait_until(lambda: len(fired(hall)) == 4, "a countdown that was published again")
+
+
+@pytest.mark.parametrize("body", ["in=20ms&notes=[[440,5]]", {"in": "20ms", "notes": [[440, 5]]}])
+def test_a_countdown_does_not_restart_when_the_ledger_is_lost(house, body):
+    hall = house.room("hall")
+    assert hall.ask("chime/all/alarms/tea", body, retain=True)["ok"]
+    hall.chimed.wait_for("/v1/alarms/tea", state="done")
+    with hall.away():
+        house.publish("chime/hall/bridge/ledger", "", retain=True)
+    assert hall.result("chime/all/alarms/tea", 1)["reply"]["state"] == "done"
+    assert len(fired(hall)) == 1
 
 
 def test_changes_wait_for_a_daemon_that_is_down(house):
