@@ -1,5 +1,6 @@
 #include "mqtt/config.h"
 
+#include "base/key_values.h"
 #include "base/text.h"
 
 #include <errno.h>
@@ -109,33 +110,18 @@ static char *read_file(const char *path, Fault *fault) {
     return text;
 }
 
-static bool read_line(Config *config, const GRegex *form, const char *line, Fault *fault) {
-    g_autoptr(GMatchInfo) match = NULL;
-    if (!g_regex_match(form, line, 0, &match))
+static bool read_key(void *config, const char *key, const char *value, Fault *fault) {
+    if (!value)
         return fault_invalid(fault, NULL, "this line is not of the form key = value");
-    if (g_match_info_get_match_count(match) == 1)
-        return true;
-    g_autofree char *spelt = g_match_info_fetch(match, 1);
-    g_autofree char *key = g_ascii_strdown(spelt, -1);
-    g_autofree char *value = g_match_info_fetch(match, 2);
-    const Option *option = find_option(g_strdelimit(key, "_", '-'), KEY_COUNT, fault);
+    const Option *option = find_option(key, KEY_COUNT, fault);
     return option && set(config, option, value, fault);
 }
 
 static bool read_config_file(Config *config, Fault *fault) {
     g_autofree char *text = read_file(config->path, fault);
-    if (!text)
-        return false;
-    // As in chimed.conf: a value may be quoted, and a comment may follow it.
-    g_autoptr(GRegex) form = g_regex_new("^\\s*(?:[#;].*|([\\w-]+)\\s*=\\s*(?|\"(.*?)\"|'(.*?)'|(.*"
-                                         "?))(?:(?<=\\s)#.*|\\s+#.*)?)?\\s*$",
-                                         0, 0, NULL);
-    g_autofree char *plain = text_plain(text);
     g_auto(Config) file = {0};
-    int number = 1;
-    for (char *rest = plain, *line; (line = strsep(&rest, "\n")); number++)
-        if (!read_line(&file, form, line, fault))
-            return fault_prefix(fault, "%.200s:%d: ", config->path, number);
+    if (!text || !key_values_read(text, config->path, "[chime-mqtt]", read_key, &file, fault))
+        return false;
     for (const Option *option = OPTIONS; option < OPTIONS + KEY_COUNT; option++)
         if (!*(char **)member(config, option))
             *(char **)member(config, option) = g_steal_pointer((char **)member(&file, option));

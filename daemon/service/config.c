@@ -1,6 +1,7 @@
 #include "service/config.h"
 
 #include "base/duration.h"
+#include "base/key_values.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "output/output.h"
@@ -183,54 +184,27 @@ static bool read_arguments(Config *config, Source *source, char **argv, Fault *f
     return true;
 }
 
-// Drops a comment after the value, and quotes around it.
-static char *trim_value(char *value) {
-    g_strstrip(value);
-    char *closing = *value == '"' || *value == '\'' ? strchr(value + 1, *value) : NULL;
-    if (closing && (!closing[1] || closing[1 + strspn(closing + 1, " \t")] == '#')) {
-        *closing = '\0';
-        return value + 1;
-    }
-    for (char *mark = value; (mark = strchr(mark, '#')); mark++)
-        if (mark == value || g_ascii_isspace(mark[-1])) {
-            *mark = '\0';
-            break;
-        }
-    return g_strchomp(value);
-}
+typedef struct {
+    Config *config;
+    const Source *command_line;
+    Source file;
+} FileReading;
 
 // A key that the command line overrides is still checked, on a configuration that is thrown away.
-static bool read_line(Config *config, const Source *command_line, Source *source, char *line,
-                      Fault *fault) {
-    g_strstrip(line);
-    if (!*line || *line == '#' || *line == ';' || !g_ascii_strcasecmp(line, "[chimed]"))
-        return true;
-    char *value = line;
-    g_autofree char *key = g_ascii_strdown(g_strchomp(strsep(&value, "=")), -1);
-    if (!value && strpbrk(key, " \t:["))
-        return fault_invalid(fault, NULL, "'%.60s' is not of the form key = value", line);
-    const Option *option = find_option(g_strdelimit(key, "_", '-'), false, fault);
+static bool read_key(void *context, const char *key, const char *value, Fault *fault) {
+    FileReading *reading = context;
+    const Option *option = find_option(key, false, fault);
     g_auto(Config) unused = {.listen = g_array_new(false, false, sizeof(Address))};
-    if (option && apply(command_line->given[option - OPTIONS] ? &unused : config, source, option,
-                        value              ? trim_value(value)
-                        : option->argument ? NULL
-                                           : "true",
-                        fault))
+    if (option && apply(reading->command_line->given[option - OPTIONS] ? &unused : reading->config,
+                        &reading->file, option, value || option->argument ? value : "true", fault))
         return true;
-    return fault_prefix(fault, "%.60s: ", line);
+    return fault_prefix(fault, "%.60s: ", key);
 }
 
 static bool read_config_file(Config *config, const Source *command_line, Fault *fault) {
     g_autofree char *text = config_read_file(config->path, fault);
-    if (!text)
-        return false;
-    g_autofree char *plain = text_plain(text);
-    Source source = {0};
-    int number = 1;
-    for (char *rest = plain, *line; (line = strsep(&rest, "\n")); number++)
-        if (!read_line(config, command_line, &source, line, fault))
-            return fault_prefix(fault, "%s:%d: ", config->path, number);
-    return true;
+    FileReading reading = {.config = config, .command_line = command_line};
+    return text && key_values_read(text, config->path, "[chimed]", read_key, &reading, fault);
 }
 
 static bool complete(Config *config, Fault *fault) {

@@ -57,7 +57,7 @@ def test_a_taken_port_exits_1(run_chimed, shared_chimed):
     ("grace = soon", "grace: 'soon' is not a duration"),
     ("grace =", "grace: it needs a value"),
     ("lead-in = 2s", "lead-in: it is given twice"),
-    ("output null", "'output null' is not of the form"),
+    ("output null", "this line is not of the form key = value"),
 ])
 def test_a_bad_file_is_named_with_line_and_key(run_chimed, tmp_path, line, message):
     path = tmp_path / "chimed.conf"
