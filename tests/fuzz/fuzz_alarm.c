@@ -15,12 +15,15 @@ static GHashTable *calendars(void) {
     return table;
 }
 
+static bool is_accepted(const AlarmSpec *spec) {
+    return fuzz_ok(spec) && fuzz_ok(alarm_sound_check(NULL, spec, fuzz_fault()));
+}
+
 static void check_alarm(const AlarmSpec *spec, Scene scene) {
     RuleContext context = {scene.zone, calendars()};
-    check_spec(spec);
     fuzz_ok(rule_check_calendars(&spec->rule, &context, fuzz_fault()));
     check_rule(&spec->rule, &context, scene.now_ns);
-    fuzz_ok(alarm_sound_check(NULL, spec, fuzz_fault()));
+    check_spec(spec);
     Progress progress = progress_new(&spec->rule, scene.zone, scene.now_ns);
     check_progress(&progress);
 }
@@ -35,13 +38,13 @@ void fuzz_one(const uint8_t *data, size_t size) {
         return;
     Scene scene = fuzz_scene(size);
     g_autoptr(AlarmSpec) spec = alarm_spec_read(fields, scene.zone, scene.now_ns, fuzz_fault());
-    if (!fuzz_ok(spec))
+    if (!is_accepted(spec))
         return;
     check_alarm(spec, scene);
     g_autoptr(AlarmSpec) patched =
         alarm_spec_patch(spec, changes, scene.zone, scene.now_ns, fuzz_fault());
     if (!changes->child)
         CHECK(patched && g_str_equal(patched->text, spec->text));
-    else if (fuzz_ok(patched))
+    else if (is_accepted(patched))
         check_alarm(patched, scene);
 }
