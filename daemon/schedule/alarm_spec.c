@@ -63,7 +63,11 @@ static cJSON *read_json(const cJSON *fields, const Field *field, Fault *fault) {
         fault_prefix(fault, "%s must be JSON, as in [[440,200],[0,100]]: ", field->name);
         fault_blame(fault, field->name);
     }
-    return parsed;
+    if (!parsed || cJSON_IsArray(parsed))
+        return parsed;
+    // Left as text, for the sound's own check to refuse: a null would pass for no notes at all.
+    cJSON_Delete(parsed);
+    return cJSON_Duplicate(item, false);
 }
 
 static const Field FIELDS[] = {

@@ -311,6 +311,7 @@ def test_a_ring_that_is_never_heard_is_recorded_as_failed(chimed):
     (DAILY | {"sound": "dorbell"}, "sound", "doorbell"),
     (DAILY | {"sound": "beep", "notes": [[440, 100]]}, "notes", "conflict"),
     (DAILY | {"notes": "[[440"}, "notes", "JSON"),
+    (DAILY | {"notes": "null"}, "notes", "a list of one or more"),
     (DAILY | {"format": "mml"}, "format", "tune"),
     (DAILY | {"tune": "beep -r 0"}, None, "silent"),
     (DAILY | {"priority": "hihg"}, "priority", "high"),
