@@ -86,13 +86,25 @@ static void clear_edit(void *edit) {
     alarm_edit_clear(edit);
 }
 
-static bool begin_edit(Request *request, bool is_patch, Fault *fault) {
+static bool rehearse_edit(void *edit, const cJSON *fields G_GNUC_UNUSED, Fault *fault) {
+    return alarm_edit_rehearse(edit, fault);
+}
+
+static bool store_edit(void *state, Request *request, Fault *fault) {
     static const Change EDIT = {plan_edit, reply_edit, .apply = apply_edit, .clear = clear_edit};
+    AlarmEdit *edit = g_memdup2(state, sizeof *edit);
+    *(AlarmEdit *)state = (AlarmEdit){0};
+    alarm_edit_hush(edit, alarms_of(request));
+    return change_begin(request, &EDIT, edit, fault);
+}
+
+static bool begin_edit(Request *request, bool is_patch, Fault *fault) {
+    static const Chore REHEARSAL = {rehearse_edit, store_edit, clear_edit};
     AlarmEdit *edit = g_new(AlarmEdit, 1);
     *edit = (AlarmEdit){request_name(request), request_fields(request), is_patch,
                         .asked_ns = clock_monotonic_ns()};
-    alarm_edit_hush(edit, alarms_of(request));
-    return change_begin(request, &EDIT, edit, fault);
+    bool slow = alarm_edit_prepare(edit, alarms_of(request), request_is_large(request));
+    return request_chore(request, slow, &REHEARSAL, edit, fault);
 }
 
 static bool set_alarm(Request *request, Fault *fault) {

@@ -13,6 +13,7 @@ Api *api_new(Services *services, Fault *fault) {
     api->services = services;
     api->feed = feed_new(services);
     if ((api->access = access_new(services->config, fault)) &&
+        (api->offload = offload_new(services->loop, fault)) &&
         (api->server = server_new(api, fault)))
         return api;
     api_free(api);
@@ -20,8 +21,12 @@ Api *api_new(Services *services, Fault *fault) {
 }
 
 void api_free(Api *api) {
-    if (api->server)
+    api->stopping = true;
+    if (api->server) {
+        offload_stop(api->offload);
         server_free(api->server);
+    }
+    g_clear_pointer(&api->offload, offload_free);
     feed_free(api->feed);
     access_free(api->access);
     g_free(api);

@@ -3,13 +3,17 @@
 
 #include "api/access.h"
 #include "api/feed.h"
+#include "api/offload.h"
 #include "api/server.h"
 
 struct Api {
     Services *services;
     Access *access;
     Feed *feed;
+    Offload *offload;
     Server *server;
+    bool stopping;
+    int64_t reserved_bytes; // by replies that are still being sent
     int64_t buffered_bytes; // of bodies that are still arriving
     int uploads;            // that are spooled
     int64_t replies[6];     // by the first digit of the status

@@ -26,7 +26,9 @@ static void free_snapshot(void *snapshot) {
     snapshot_free(snapshot);
 }
 
-static bool get_backup(Request *request, Fault *fault G_GNUC_UNUSED) {
+static bool get_backup(Request *request, Fault *fault) {
+    if (!request_reserve(request, JSON_STREAM_VALUE_MAX, fault))
+        return false;
     reply_header(request, "Content-Disposition", "attachment; filename=\"chimed-backup.json\"");
     return reply_pieces(
         request, (Pieces){write_snapshot, free_snapshot, snapshot_new(request_services(request))});

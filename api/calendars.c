@@ -53,12 +53,7 @@ static bool plan_put(void *state, Request *request, Batch *batch, Fault *fault) 
     CalendarEdit *edit = state;
     const char *name = request_name(request);
     const NamedCalendar *old = calendars_find(calendars_of(request), name);
-    if (!text_check_name("calendar", name, fault))
-        return false;
-    Calendar *calendar = calendar_read(request_fields(request), &edit->notes, fault);
-    if (!calendar)
-        return false;
-    edit->named = named_calendar_new(name, calendar);
+    const Calendar *calendar = edit->named->calendar;
     if (!calendars_check_room(calendars_of(request), edit->named, fault))
         return false;
     edit->created = !old;
@@ -88,9 +83,25 @@ static bool reply_put(void *state, Request *request, Fault *fault G_GNUC_UNUSED)
     return reply_json(request, edit->created ? 201 : 200, json);
 }
 
-static bool put_calendar(Request *request, Fault *fault) {
+static bool read_dates(void *state, const cJSON *fields, Fault *fault) {
+    CalendarEdit *edit = state;
+    return (edit->named->calendar = calendar_read(fields, &edit->notes, fault));
+}
+
+static bool begin_put(void *state, Request *request, Fault *fault) {
     static const Change PUT = {plan_put, reply_put, .apply = apply_put, .clear = clear_edit};
-    return change_begin(request, &PUT, g_new0(CalendarEdit, 1), fault);
+    CalendarEdit *edit = g_memdup2(state, sizeof *edit);
+    *(CalendarEdit *)state = (CalendarEdit){0};
+    return change_begin(request, &PUT, edit, fault);
+}
+
+static bool put_calendar(Request *request, Fault *fault) {
+    static const Chore READ = {read_dates, begin_put, clear_edit};
+    if (!text_check_name("calendar", request_name(request), fault))
+        return false;
+    CalendarEdit *edit = g_new(CalendarEdit, 1);
+    *edit = (CalendarEdit){.named = named_calendar_new(request_name(request), NULL)};
+    return request_chore(request, request_is_large(request), &READ, edit, fault);
 }
 
 static bool uses(const Alarm *alarm, const char *name) {

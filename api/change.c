@@ -45,7 +45,7 @@ static void finish(void *context, const Fault *failure) {
 bool change_begin(Request *request, const Change *change, void *state, Fault *fault) {
     Pending *pending = g_new(Pending, 1);
     *pending = (Pending){request, request_services(request), change, state};
-    if (!request_hold(request, abandon, pending, fault)) {
+    if (!request_hold_briefly(request, abandon, pending, fault)) {
         pending_free(pending);
         return false;
     }
@@ -75,7 +75,7 @@ bool reply_when_flushed(Request *request, cJSON *json) {
     Pending *pending = g_new(Pending, 1);
     *pending = (Pending){.request = request, .state = json};
     Fault busy;
-    if (!request_hold(request, abandon, pending, &busy)) {
+    if (!request_hold_briefly(request, abandon, pending, &busy)) {
         g_free(pending);
         json_add_text(json, "notice", "it has taken effect, and is still being stored");
         return reply_json(request, 200, json);

@@ -156,12 +156,21 @@ static void watch_peer(int fd) {
 }
 
 bool connection_hold(Connection *connection, Fault *fault) {
-    if (!connection->held && connection->connections->held >= CONNECTIONS_HELD_MAX)
+    if (connection->connections->held - connection->held >= CONNECTIONS_HELD_MAX)
         return fault_set(fault, FAULT_TOO_MANY,
                          "the limit of %d waiting requests and listeners is reached; try again "
                          "later",
                          CONNECTIONS_HELD_MAX);
     watch_peer(connection->fd);
+    set_deadline(connection, NEVER);
+    return true;
+}
+
+bool connection_hold_briefly(Connection *connection, Fault *fault) {
+    int limit = CONNECTIONS_HELD_MAX + CONNECTIONS_BRIEF_ROOM;
+    if (connection->connections->held - connection->held >= limit)
+        return fault_set(fault, FAULT_TOO_MANY,
+                         "the limit of %d requests in hand is reached; try again shortly", limit);
     set_deadline(connection, NEVER);
     return true;
 }

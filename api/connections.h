@@ -8,7 +8,7 @@
 
 #include "api/request.h"
 
-enum { CONNECTIONS_MAX = 512, CONNECTIONS_HELD_MAX = 384 };
+enum { CONNECTIONS_MAX = 512, CONNECTIONS_HELD_MAX = 384, CONNECTIONS_BRIEF_ROOM = 64 };
 
 typedef struct Connections Connections;
 typedef struct Connection Connection;
@@ -34,6 +34,8 @@ void connection_trust(Connection *connection);
 // Extends the deadline for bytes of body. A held connection gets a deadline again.
 void connection_credit(Connection *connection, int64_t bytes);
 bool connection_hold(Connection *connection, Fault *fault);
+// For a wait that the daemon itself will soon end. These have room beyond the limit for the others.
+bool connection_hold_briefly(Connection *connection, Fault *fault);
 // Shuts the socket down; the server then sees it close, and removes it.
 void connection_close(Connection *connection);
 bool connection_closing(const Connection *connection);

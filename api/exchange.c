@@ -2,20 +2,13 @@
 #include "api/exchange.h"
 
 #include "api/api.h"
+#include "api/body.h"
 #include "api/form.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <string.h>
-#include <unistd.h>
 
-#define MIB (INT64_C(1) << 20)
-#define BODY_MAX MIB
-#define ALL_BODIES_MAX (16 * MIB)
 // A client that is still sending would lose an early refusal to the connection's reset.
 #define DRAIN_MAX (40 * MIB)
-
-enum { UPLOADS_MAX = 8, SMALL_BODY = 4096 };
 
 Request *exchange_new(Api *api, Connection *connection, struct MHD_Connection *mhd,
                       const char *uri) {
@@ -29,23 +22,17 @@ Request *exchange_new(Api *api, Connection *connection, struct MHD_Connection *m
     return request;
 }
 
-static void drop_body(Request *request) {
-    if (request->body)
-        request->api->buffered_bytes -= request->body->len;
-    g_clear_pointer(&request->body, g_byte_array_unref);
-}
-
 void exchange_free(Request *request) {
     if (request->abandoned)
         request->abandoned(request->abandoned_context);
     if (request->stream.free)
         request->stream.free(request->stream.context);
     sd_event_source_disable_unref(request->hangup_source);
-    drop_body(request);
-    if (request->upload_fd >= 0) {
-        close(request->upload_fd);
-        request->api->uploads--;
-    }
+    body_drop(request);
+    offload_drop_fields(request);
+    request->api->reserved_bytes -= request->reserved_bytes;
+    if (request->reserved_bytes)
+        offload_trim_soon(request->api->offload);
     g_clear_pointer(&request->response, MHD_destroy_response);
     g_clear_pointer(&request->headers, g_ptr_array_unref);
     cJSON_Delete(request->fields);
@@ -62,8 +49,12 @@ Api *request_api(const Request *request) {
     return request->api;
 }
 
-const cJSON *request_fields(const Request *request) {
+cJSON *request_fields(const Request *request) {
     return request->fields;
+}
+
+cJSON *request_take_fields(Request *request) {
+    return g_steal_pointer(&request->fields);
 }
 
 const char *request_name(const Request *request) {
@@ -72,24 +63,6 @@ const char *request_name(const Request *request) {
 
 const char *request_header(const Request *request, const char *name) {
     return MHD_lookup_connection_value(request->mhd, MHD_HEADER_KIND, name);
-}
-
-int request_upload_fd(const Request *request) {
-    return request->upload_fd;
-}
-
-int64_t request_upload_size(const Request *request) {
-    return request->body_size;
-}
-
-static bool check_size(int64_t size, int64_t limit, Fault *fault) {
-    return size <= limit ||
-           fault_set(fault, FAULT_TOO_LARGE, "the body is larger than the limit of %d MiB",
-                     (int)(limit / MIB));
-}
-
-static int64_t body_limit(const Route *route) {
-    return route->upload_mib ? route->upload_mib * MIB : BODY_MAX;
 }
 
 static int64_t declared_size(const Request *request) {
@@ -117,79 +90,24 @@ static bool admit(Request *request, const char *method, Fault *fault) {
         connection_trust(request->connection);
     if (!request->route && allow->len)
         reply_header(request, MHD_HTTP_HEADER_ALLOW, allow->str);
-    return understood && check_size(declared_size(request), body_limit(request->route), fault);
+    return understood && body_check_size(request, declared_size(request), fault);
 }
 
-static bool spool(Request *request, const char *data, size_t size, Fault *fault) {
-    if (request->upload_fd < 0) {
-        if (request->api->uploads >= UPLOADS_MAX)
-            return fault_set(fault, FAULT_TOO_MANY,
-                             "the limit of %d uploads at once is reached; try again shortly",
-                             UPLOADS_MAX);
-        g_autofree char *path =
-            g_build_filename(request->api->services->config->state_dir, "upload-XXXXXX", NULL);
-        request->upload_fd = g_mkstemp_full(path, O_RDWR | O_CLOEXEC, 0600);
-        if (request->upload_fd >= 0) {
-            unlink(path);
-            request->api->uploads++;
-        }
+bool exchange_check_serving(const Request *request, Fault *fault) {
+    return !request->api->stopping || fault_set(fault, FAULT_UNAVAILABLE, "the daemon is stopping");
+}
+
+void exchange_settle(Request *request, const Fault *failure) {
+    if (failure) {
+        body_drop(request);
+        reply_fault(request, failure, NULL);
     }
-    ssize_t written = request->upload_fd < 0 ? -1 : write(request->upload_fd, data, size);
-    return written == (ssize_t)size ||
-           fault_set(fault, FAULT_STORAGE, "cannot keep the upload in %s: %s",
-                     request->api->services->config->state_dir,
-                     strerror(written < 0 ? errno : ENOSPC));
-}
-
-static bool receive(Request *request, const char *data, size_t size, Fault *fault) {
-    request->body_size += (int64_t)size;
-    if (!check_size(request->body_size, body_limit(request->route), fault))
-        return false;
-    connection_credit(request->connection, (int64_t)size);
-    if (request->route->upload_mib)
-        return spool(request, data, size, fault);
-    if (request->route->guard == GUARD_OPEN)
-        return fault_invalid(fault, NULL, "this route takes no body");
-    if (request->body_size > SMALL_BODY && request->api->buffered_bytes > ALL_BODIES_MAX)
-        return fault_set(fault, FAULT_TOO_MANY,
-                         "large requests have filled the limit of %d MiB between them; try again "
-                         "shortly",
-                         (int)(ALL_BODIES_MAX / MIB));
-    if (!request->body)
-        request->body = g_byte_array_new();
-    g_byte_array_append(request->body, (const guint8 *)data, (guint)size);
-    request->api->buffered_bytes += (int64_t)size;
-    return true;
-}
-
-static bool read_fields(Request *request, const void *body, size_t size, Fault *fault) {
-    const Route *route = request->route;
-    return (!size ||
-            form_read_body(body, size, request_header(request, MHD_HTTP_HEADER_CONTENT_TYPE),
-                           route->main_text, request->fields, fault)) &&
-           fields_check_names(request->fields, route->fields ? route->fields : "", fault);
-}
-
-bool request_read_upload_as_fields(Request *request, Fault *fault) {
-    if (!check_size(request->body_size, BODY_MAX, fault))
-        return false;
-    size_t size = (size_t)request->body_size;
-    g_autofree char *body = g_malloc(size);
-    if (size && pread(request->upload_fd, body, size, 0) != (ssize_t)size)
-        return fault_set(fault, FAULT_STORAGE, "cannot read the upload back: %s", strerror(errno));
-    return read_fields(request, body, size, fault);
-}
-
-static void handle(Request *request) {
-    Fault fault;
-    GByteArray *body = request->body;
-    bool understood = read_fields(request, body ? body->data : NULL, body ? body->len : 0, &fault);
-    drop_body(request);
-    if (!understood || !request->route->handle(request, &fault))
-        reply_fault(request, &fault, NULL);
+    if (!request->away && !request->needs_fields)
+        offload_drop_fields(request);
 }
 
 static enum MHD_Result send_reply(Request *request) {
+    offload_drop_fields(request);
     request->api->replies[request->status / 100]++;
     enum MHD_Result queued = MHD_queue_response(request->mhd, request->status, request->response);
     g_clear_pointer(&request->response, MHD_destroy_response);
@@ -209,21 +127,26 @@ enum MHD_Result exchange_step(Request *request, const char *method, const char *
             request_header(request, MHD_HTTP_HEADER_EXPECT) || declared_size(request) > DRAIN_MAX;
         return at_once ? send_reply(request) : MHD_YES;
     }
+    if (!request->response && !request->handled && !exchange_check_serving(request, &fault))
+        exchange_settle(request, &fault);
     if (*size) {
-        if (!request->response && !receive(request, data, *size, &fault)) {
-            drop_body(request);
-            reply_fault(request, &fault, NULL);
+        // Leaving the data untaken is what stops libmicrohttpd from offering the next chunk.
+        if (body_write_block(request)) {
+            exchange_suspend(request);
+            return MHD_YES;
         }
+        if (!request->response && !body_receive(request, data, *size, &fault))
+            exchange_settle(request, &fault);
         *size = 0;
         return MHD_YES;
     }
     if (!request->response && !request->handled) {
         request->handled = true;
-        handle(request);
+        exchange_settle(request, body_finish(request, &fault) ? NULL : &fault);
     }
     if (request->response)
         return send_reply(request);
-    if (!request->abandoned)
+    if (!request->abandoned && !request->away)
         return MHD_NO;
     exchange_suspend(request);
     return MHD_YES;

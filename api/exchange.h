@@ -1,11 +1,13 @@
-// The inside of a Request, shared by the code that receives it (exchange.c) and answers it
-// (reply.c).
+// The inside of a Request, shared by the code that receives it (exchange.c, body.c), works on
+// it (offload.c) and answers it (reply.c).
 #pragma once
 
 #include "api/connections.h"
 #include "api/routes.h"
 
 #include <microhttpd.h>
+
+#define MIB (INT64_C(1) << 20)
 
 struct Request {
     Api *api;
@@ -19,6 +21,9 @@ struct Request {
 
     bool begun, handled;
     GByteArray *body;
+    const char *content_type;
+    Handler handle; // once the body is among the fields
+    bool is_upload;
     int upload_fd;
     int64_t body_size;
 
@@ -26,10 +31,14 @@ struct Request {
     struct MHD_Response *response;
     unsigned status;
     Stream stream;
+    int64_t reserved_bytes;
 
     void (*abandoned)(void *context);
     void *abandoned_context;
-    sd_event_source *hangup_source; // set while it is suspended
+    bool needs_fields; // while it is held
+    bool away;         // with a worker, or in line for one; the loop must leave it alone
+    bool suspended;
+    sd_event_source *hangup_source;
 };
 
 Request *exchange_new(Api *api, Connection *connection, struct MHD_Connection *mhd,
@@ -39,7 +48,12 @@ void exchange_free(Request *request);
 // end.
 enum MHD_Result exchange_step(Request *request, const char *method, const char *data, size_t *size);
 
-// Suspends a request that waits, watching for its client to leave.
+// Fails once the daemon has begun to stop.
+bool exchange_check_serving(const Request *request, Fault *fault);
+// Follows each handler, or each part of one: answers its failure, if any, and frees what it can.
+void exchange_settle(Request *request, const Fault *failure);
+
+// Suspends a request that waits. Unless it is away, watches for its client to leave.
 void exchange_suspend(Request *request);
 // Ends any wait: a held request is answered 503, and a stream is closed.
 void exchange_abandon(Request *request);

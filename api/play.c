@@ -100,11 +100,9 @@ static bool play(Request *request, Sound *sound, const char *name, const Manner 
                  Fault *fault) {
     sound->ring_for_ns = manner->ring_for_ns;
     if (manner->preview == PREVIEW_WAV)
-        return reply_wav(request, sound);
-    if (manner->preview == PREVIEW_NOTES) {
-        cJSON *notes = sound_notes_json(sound, fault);
-        return notes && reply_json(request, 200, notes);
-    }
+        return reply_wav(request, sound, fault);
+    if (manner->preview == PREVIEW_NOTES)
+        return reply_notes(request, sound, fault);
     Services *services = request_services(request);
     // Held first, so that a refusal to wait leaves nothing playing.
     g_autofree Wait *wait = manner->wait ? g_new(Wait, 1) : NULL;
@@ -146,28 +144,57 @@ static bool post_ring(Request *request, Fault *fault) {
     return play_score(request, "ring", score_read_ring, fault);
 }
 
-static bool play_fields(Request *request, const cJSON *fields, Fault *fault) {
-    Services *services = request_services(request);
-    g_auto(Manner) manner = {0};
-    g_auto(Sound) sound = {0};
+typedef struct {
+    Manner manner;
+    StoredSound *stored; // or NULL
+    GTimeZone *zone;
+    Sound sound;
+} Order;
+
+static bool load_order(void *state, const cJSON *fields, Fault *fault) {
+    Order *order = state;
+    int64_t start_ns = order->manner.start_unix_ns;
+    return sounds_load_resolved(order->stored, fields, order->zone,
+                                start_ns ? start_ns : clock_unix_ns(), &order->sound, fault);
+}
+
+static bool play_order(void *state, Request *request, Fault *fault) {
+    Order *order = state;
+    const cJSON *fields = request_fields(request);
     g_autofree char *name = g_strdup(fields_has(fields, "notes") ? "notes" : "tune");
-    return read_manner(request, &manner, fault) &&
-           sounds_load(services->sounds, fields, clock_zone(services->clock),
-                       manner.start_unix_ns ? manner.start_unix_ns : clock_unix_ns(), &sound,
-                       fault) &&
-           fields_text(fields, "sound", SIZE_MAX, &name, fault) &&
-           play(request, &sound, name, &manner, fault);
+    return fields_text(fields, "sound", SIZE_MAX, &name, fault) &&
+           play(request, &order->sound, name, &order->manner, fault);
+}
+
+static void clear_order(void *state) {
+    Order *order = state;
+    manner_clear(&order->manner);
+    g_clear_pointer(&order->stored, stored_sound_unref);
+    g_time_zone_unref(order->zone);
+    sound_clear(&order->sound);
 }
 
 static bool post_play(Request *request, Fault *fault) {
-    return play_fields(request, request_fields(request), fault);
+    static const Chore LOAD = {load_order, play_order, clear_order};
+    Services *services = request_services(request);
+    const cJSON *fields = request_fields(request);
+    g_auto(Manner) manner = {0};
+    const StoredSound *stored = NULL;
+    if (!read_manner(request, &manner, fault) ||
+        !sounds_resolve(services->sounds, fields, &stored, fault))
+        return false;
+    Order *order = g_new(Order, 1);
+    *order = (Order){.manner = manner,
+                     .stored = stored ? stored_sound_ref(stored) : NULL,
+                     .zone = g_time_zone_ref(clock_zone(services->clock))};
+    manner.key = NULL;
+    return request_chore(request, sounds_slow_to_load(stored, fields), &LOAD, order, fault);
 }
 
 static bool get_trigger(Request *request, Fault *fault) {
-    g_autoptr(cJSON) fields = cJSON_Duplicate(request_fields(request), true);
-    json_add_text(fields, "sound", request_name(request));
+    json_add_text(request_fields(request), "sound", request_name(request));
     reply_header(request, "Cache-Control", "no-store");
-    if (play_fields(request, fields, fault))
+    if (post_play(request, fault))
         return true;
     if (g_str_equal(fault->field, "sound"))
         fault->kind = FAULT_NOT_FOUND;

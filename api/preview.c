@@ -35,11 +35,49 @@ static void free_preview(void *context) {
     g_free(context);
 }
 
-bool reply_wav(Request *request, const Sound *sound) {
+bool reply_wav(Request *request, const Sound *sound, Fault *fault) {
+    if (!request_reserve(request, sound_memory(sound), fault))
+        return false;
     Preview *preview = g_new0(Preview, 1);
     preview->renderer = renderer_new(sound, player_volume(request_services(request)->player));
     preview->block.header = wav_header(renderer_total_frames(preview->renderer));
     preview->size = sizeof(WavHeader);
     int64_t size = (int64_t)sizeof(WavHeader) + preview->block.header.data_size;
     return reply_stream(request, "audio/wav", (Stream){read_preview, free_preview, preview, size});
+}
+
+typedef struct {
+    Sound sound;
+    GString *text;
+} Listing;
+
+static bool list_notes(void *state, const cJSON *fields G_GNUC_UNUSED, Fault *fault) {
+    Listing *listing = state;
+    g_autoptr(cJSON) notes = sound_notes_json(&listing->sound, fault);
+    g_autofree char *text = notes ? cJSON_PrintUnformatted(notes) : NULL;
+    if (text)
+        listing->text = g_string_append_c(g_string_new(text), '\n');
+    return text;
+}
+
+static bool send_notes(void *state, Request *request, Fault *fault) {
+    Listing *listing = state;
+    return request_reserve(request, (int64_t)listing->text->len, fault) &&
+           reply_text(request, "application/json", g_steal_pointer(&listing->text));
+}
+
+static void clear_listing(void *state) {
+    Listing *listing = state;
+    sound_clear(&listing->sound);
+    if (listing->text)
+        g_string_free(listing->text, true);
+}
+
+bool reply_notes(Request *request, const Sound *sound, Fault *fault) {
+    static const Chore LIST = {list_notes, send_notes, clear_listing};
+    if (!request_reserve(request, sound_memory(sound), fault))
+        return false;
+    Listing *listing = g_new(Listing, 1);
+    *listing = (Listing){.sound = sound_copy(sound)};
+    return request_chore(request, true, &LIST, listing, fault);
 }

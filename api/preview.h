@@ -4,4 +4,5 @@
 #include "api/request.h"
 
 // Streams it as a WAV file, through the renderer that would have played it.
-bool reply_wav(Request *request, const Sound *sound);
+bool reply_wav(Request *request, const Sound *sound, Fault *fault);
+bool reply_notes(Request *request, const Sound *sound, Fault *fault);

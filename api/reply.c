@@ -9,7 +9,9 @@ _Static_assert((ssize_t)MHD_CONTENT_READER_END_OF_STREAM == STREAM_END &&
                    (ssize_t)MHD_CONTENT_READER_END_WITH_ERROR == STREAM_ERROR,
                "a stream's results go to libmicrohttpd as they are");
 
-enum { STREAM_BLOCK = 32768, ENDLESS_BLOCK = 2048 };
+#define RESERVED_MAX (48 * MIB)
+
+enum { SMALL_REPLY = 65536, STREAM_BLOCK = 32768, ENDLESS_BLOCK = 2048 };
 
 static const unsigned FAULT_STATUS[] = {
     [FAULT_INVALID] = 400,   [FAULT_UNAUTHORIZED] = 401, [FAULT_FORBIDDEN] = 403,
@@ -19,8 +21,9 @@ static const unsigned FAULT_STATUS[] = {
 };
 
 void request_wake(Request *request) {
-    if (!request->hangup_source)
+    if (!request->suspended)
         return;
+    request->suspended = false;
     request->hangup_source = sd_event_source_disable_unref(request->hangup_source);
     MHD_resume_connection(request->mhd);
     server_kick(request->api->server);
@@ -33,14 +36,15 @@ void request_drop(Request *request) {
 
 void exchange_abandon(Request *request) {
     if (!request->abandoned) {
-        if (request->hangup_source)
+        if (request->suspended)
             request_drop(request);
         return;
     }
     request->abandoned(request->abandoned_context);
     Fault fault;
     fault_set(&fault, FAULT_UNAVAILABLE,
-              "the wait was cut short: the daemon or the client is going");
+              "the wait was cut short, as the daemon is stopping or the client has closed its "
+              "side; what had begun may still be done");
     reply_fault(request, &fault, NULL);
 }
 
@@ -51,19 +55,51 @@ static int on_hangup(sd_event_source *source G_GNUC_UNUSED, int fd G_GNUC_UNUSED
 }
 
 // libmicrohttpd does not see a suspended connection close.
+static void watch_for_hangup(Request *request) {
+    if (request->suspended && !request->away && !request->hangup_source &&
+        sd_event_add_io(request->api->services->loop, &request->hangup_source,
+                        connection_fd(request->connection), EPOLLRDHUP, on_hangup, request) < 0)
+        request_drop(request);
+}
+
 void exchange_suspend(Request *request) {
-    if (sd_event_add_io(request->api->services->loop, &request->hangup_source,
-                        connection_fd(request->connection), EPOLLRDHUP, on_hangup, request) >= 0)
-        MHD_suspend_connection(request->mhd);
-    else
-        connection_close(request->connection);
+    request->suspended = true;
+    MHD_suspend_connection(request->mhd);
+    watch_for_hangup(request);
+}
+
+static bool hold(Request *request, void (*abandoned)(void *context), void *context) {
+    request->abandoned = abandoned;
+    request->abandoned_context = context;
+    watch_for_hangup(request);
+    return true;
 }
 
 bool request_hold(Request *request, void (*abandoned)(void *context), void *context, Fault *fault) {
-    if (!connection_hold(request->connection, fault))
-        return false;
-    request->abandoned = abandoned;
-    request->abandoned_context = context;
+    return connection_hold(request->connection, fault) && hold(request, abandoned, context);
+}
+
+bool request_hold_briefly(Request *request, void (*abandoned)(void *context), void *context,
+                          Fault *fault) {
+    request->needs_fields = connection_hold_briefly(request->connection, fault);
+    return request->needs_fields && hold(request, abandoned, context);
+}
+
+static void reserve(Request *request, int64_t bytes) {
+    if (bytes < MAX(SMALL_REPLY, request->reserved_bytes))
+        return;
+    request->api->reserved_bytes += bytes - request->reserved_bytes;
+    request->reserved_bytes = bytes;
+}
+
+bool request_reserve(Request *request, int64_t bytes, Fault *fault) {
+    int64_t others = request->api->reserved_bytes - request->reserved_bytes;
+    if (bytes >= SMALL_REPLY && others && others + bytes > RESERVED_MAX)
+        return fault_set(fault, FAULT_TOO_MANY,
+                         "previews and long replies have filled the limit of %d MiB between them; "
+                         "try again shortly",
+                         (int)(RESERVED_MAX / MIB));
+    reserve(request, bytes);
     return true;
 }
 
@@ -94,6 +130,13 @@ static bool set_reply(Request *request, unsigned status, const char *content_typ
 // Takes `bytes`, which came from malloc, as GLib's and cJSON's both do.
 static bool reply_owned(Request *request, unsigned status, const char *content_type, char *bytes,
                         size_t size) {
+    Fault fault;
+    if (status == MHD_HTTP_OK && g_str_equal(request->route->method, "GET") &&
+        !request_reserve(request, (int64_t)size, &fault)) {
+        g_free(bytes);
+        return reply_fault(request, &fault, NULL);
+    }
+    reserve(request, (int64_t)size);
     connection_credit(request->connection, (int64_t)size);
     return set_reply(request, status, content_type,
                      MHD_create_response_from_buffer_with_free_callback(size, bytes, g_free));
@@ -170,7 +213,7 @@ static ssize_t read_endless(void *context, uint64_t position G_GNUC_UNUSED, char
     if (connection_closing(request->connection))
         return STREAM_ERROR;
     ssize_t count = request->stream.read(request->stream.context, buffer, size);
-    if (count == 0 && !request->hangup_source)
+    if (count == 0 && !request->suspended)
         exchange_suspend(request);
     return count;
 }

@@ -10,10 +10,17 @@
 typedef struct Request Request;
 typedef struct Api Api;
 
+// Calls one reply_* function, or holds the request, and returns true; or fails with a fault.
+typedef bool (*Handler)(Request *request, Fault *fault);
+
 Services *request_services(const Request *request);
 Api *request_api(const Request *request);
 // From the query and the body together.
-const cJSON *request_fields(const Request *request);
+cJSON *request_fields(const Request *request);
+// The same, for the caller to free.
+cJSON *request_take_fields(Request *request);
+// Whether they came from a body so large that one pass over them is too slow for the loop.
+bool request_is_large(const Request *request);
 // The path's {name} segment.
 const char *request_name(const Request *request);
 // NULL if it was not sent.
@@ -24,12 +31,31 @@ const char *request_header(const Request *request, const char *name);
 int request_upload_fd(const Request *request);
 int64_t request_upload_size(const Request *request);
 // Reads that body into the fields after all, by the rules and the size limit of any other route.
-bool request_read_upload_as_fields(Request *request, Fault *fault);
+// A handler ends with this, and goes on in `then`.
+bool request_read_body(Request *request, Handler then, Fault *fault);
+
+typedef struct {
+    // May run on another thread, so it touches only its arguments.
+    bool (*run)(void *state, const cJSON *fields, Fault *fault);
+    // If that succeeded: the rest of the handler, on the loop.
+    bool (*then)(void *state, Request *request, Fault *fault);
+    void (*clear)(void *state); // may be NULL
+} Chore;
+
+// A handler ends with this. A slow chore is run off the loop, any other at once. It takes `state`,
+// which came from g_new.
+bool request_chore(Request *request, bool slow, const Chore *chore, void *state, Fault *fault);
+// Notes that the reply will hold this much memory until it is sent. Fails if slow readers hold too
+// much already. A finished reply to a GET is counted without this.
+bool request_reserve(Request *request, int64_t bytes, Fault *fault);
 
 // Leaves the request open for a later reply_*, after which it must not be touched. If the client
 // goes first, or the daemon stops, `abandoned` is called instead and the request is gone.
-// Fails when too many requests are open already.
+// Fails when too many requests are open already. The fields last only until the handler returns.
 bool request_hold(Request *request, void (*abandoned)(void *context), void *context, Fault *fault);
+// The same for a wait on the store. Such requests have places of their own, and keep their fields.
+bool request_hold_briefly(Request *request, void (*abandoned)(void *context), void *context,
+                          Fault *fault);
 
 // Each returns true, so that a handler can end with it.
 // Adds a header to the reply that follows.

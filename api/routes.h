@@ -3,9 +3,6 @@
 
 #include "api/request.h"
 
-// Calls one reply_* function or request_hold and returns true, or fails with a fault.
-typedef bool (*Handler)(Request *request, Fault *fault);
-
 typedef enum {
     GUARD_TOKEN,   // needs the token, once one is set
     GUARD_OPEN,    // never needs one

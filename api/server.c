@@ -14,6 +14,8 @@
 
 // Evicted connections linger until libmicrohttpd next runs.
 enum { MHD_CONNECTIONS_MAX = CONNECTIONS_MAX + 64 };
+// More connections than this leave memory worth handing back.
+enum { CROWD = 32 };
 
 struct Server {
     Api *api;
@@ -44,6 +46,8 @@ static void on_connection(void *context, struct MHD_Connection *mhd, void **slot
     } else {
         end_request(*slot);
         connection_remove(*slot);
+        if (server_connections(server) == CROWD)
+            offload_trim_soon(server->api->offload);
     }
 }
 
@@ -178,8 +182,8 @@ Server *server_new(Api *api, Fault *fault) {
     return NULL;
 }
 
-// libmicrohttpd aborts if it is stopped with a connection suspended. The run that sends the
-// refusals can read a pipelined request that suspends again, hence the second pass.
+// libmicrohttpd aborts if it is stopped with a connection suspended. A pipelined request is refused
+// by now, but a stream may suspend again in the runs that send the refusals: hence the second pass.
 void server_free(Server *server) {
     sd_event_source_disable_unref(server->io_source);
     if (server->mhd) {

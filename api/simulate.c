@@ -165,9 +165,8 @@ static bool read_pins(const cJSON *fields, bool wants_vcd, unsigned *pins, Fault
     return true;
 }
 
-bool post_simulate(Request *request, Fault *fault) {
+static bool read_program(void *state, const cJSON *fields, Fault *fault) {
     static const char *const previews[] = {"vcd", NULL};
-    const cJSON *fields = request_fields(request);
     g_autofree char *text = NULL;
     int preview = -1;
     unsigned pins = 0;
@@ -180,11 +179,24 @@ bool post_simulate(Request *request, Fault *fault) {
         return fault_blame(fault, "program");
     if (preview >= 0)
         simulation_trace(simulation, pins);
+    *(Simulation **)state = simulation;
+    return true;
+}
 
+static bool begin_job(void *state, Request *request, Fault *fault) {
     Job *job = g_new(Job, 1);
-    *job = (Job){.request = request, .simulation = simulation};
+    *job = (Job){.request = request, .simulation = g_steal_pointer((Simulation **)state)};
     if (carry_on(job, fault))
         return true; // NOLINT(clang-analyzer-unix.Malloc): carry_on has taken the job
     free_job(job);
     return false;
+}
+
+static void clear_program(void *state) {
+    g_clear_pointer((Simulation **)state, simulation_free);
+}
+
+bool post_simulate(Request *request, Fault *fault) {
+    static const Chore READ = {read_program, begin_job, clear_program};
+    return request_chore(request, request_is_large(request), &READ, g_new0(Simulation *, 1), fault);
 }

@@ -108,8 +108,10 @@ static bool plan_put(void *state, Request *request, Batch *batch G_GNUC_UNUSED, 
     SoundEdit *edit = state;
     const Sounds *sounds = sounds_of(request);
     const StoredSound *original = NULL;
-    if (!sounds_resolve(sounds, edit->fields, &original, fault))
+    if (!sounds_resolve(sounds, request_fields(request), &original, fault) ||
+        (original && !request_reserve(request, (int64_t)original->text_size, fault)))
         return false;
+    edit->fields = request_take_fields(request);
     edit->original = original ? stored_sound_ref(original) : NULL;
     edit->totals = sounds_totals_without(sounds, edit->name);
     edit->created = !sounds_find(sounds, edit->name);
@@ -122,6 +124,7 @@ static bool make_sound(void *state, Store *store G_GNUC_UNUSED, Batch *batch, Fa
     edit->stored = edit->original
                        ? stored_sound_copy(edit->original, edit->name, edit->fields, fault)
                        : stored_sound_new(edit->name, edit->fields, edit->file, fault);
+    g_clear_pointer(&edit->fields, cJSON_Delete);
     if (!edit->stored)
         return false;
     sound_totals_add(&edit->totals, edit->stored);
@@ -144,12 +147,11 @@ static bool reply_put(void *state, Request *request, Fault *fault G_GNUC_UNUSED)
     return reply_json(request, edit->created ? 201 : 200, stored_json(edit->stored));
 }
 
-// Takes `fields`. `file` may be NULL.
-static bool begin_put(Request *request, cJSON *fields, RecordingFile *file, Fault *fault) {
+// `file` may be NULL.
+static bool begin_put(Request *request, RecordingFile *file, Fault *fault) {
     static const Change PUT = {plan_put, reply_put, make_sound, apply_put, clear_edit};
     SoundEdit *edit = g_new(SoundEdit, 1);
     *edit = (SoundEdit){.name = g_strdup(request_name(request)),
-                        .fields = fields,
                         .file = file ? recording_file_ref(file) : NULL};
     return change_begin(request, &PUT, edit, fault);
 }
@@ -181,7 +183,7 @@ static void on_decoded(void *context, RecordingFile *file, const Fault *failure)
     Request *request = ((Upload *)context)->request;
     g_free(context);
     Fault fault;
-    if (!file || !begin_put(request, cJSON_Duplicate(request_fields(request), true), file, &fault))
+    if (!file || !begin_put(request, file, &fault))
         reply_fault(request, file ? &fault : failure, NULL);
 }
 
@@ -200,9 +202,7 @@ static bool put_audio(Request *request, Fault *fault) {
 }
 
 static bool put_fields(Request *request, Fault *fault) {
-    if (!request_read_upload_as_fields(request, fault))
-        return false;
-    g_autoptr(cJSON) fields = cJSON_Duplicate(request_fields(request), true);
+    cJSON *fields = request_fields(request);
     if (!fields_has(fields, "sound") && !fields_has(fields, "notes") &&
         !fields_has(fields, "tune")) {
         // What GET gives for a recording stands for that recording.
@@ -215,7 +215,7 @@ static bool put_fields(Request *request, Fault *fault) {
         const char *name = json_get_text(fields, "name");
         json_add_text(fields, "sound", name ? name : request_name(request));
     }
-    return begin_put(request, g_steal_pointer(&fields), NULL, fault);
+    return begin_put(request, NULL, fault);
 }
 
 static bool put_sound(Request *request, Fault *fault) {
@@ -225,7 +225,8 @@ static bool put_sound(Request *request, Fault *fault) {
                              "multipart forms are not read; send the file as the whole body, with "
                              "curl -T FILE");
     return stored_sound_check_name(request_name(request), fault) &&
-           (has_audio(request) ? put_audio : put_fields)(request, fault);
+           (has_audio(request) ? put_audio(request, fault)
+                               : request_read_body(request, put_fields, fault));
 }
 
 static bool plan_deletion(void *state, Request *request, Batch *batch, Fault *fault) {

@@ -103,6 +103,8 @@ static void list_outputs(void) {
 int main(int argc, char **argv) {
     // Left to itself glibc raises this with each large block, and then keeps their memory.
     mallopt(M_MMAP_THRESHOLD, 128 * 1024);
+    // Small blocks kept in its "fast bins" would stop a worker's heap from ever shrinking.
+    mallopt(M_MXFAST, 0);
     Fault fault;
     g_auto(Config) config = {0};
     if (!config_load(&config, argc, argv, &fault))

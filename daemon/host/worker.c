@@ -39,7 +39,8 @@ static void finish_current(Worker *worker) {
     eventfd_t count;
     eventfd_read(worker->finished_fd, &count);
     g_autofree Task *task = g_steal_pointer(&worker->current);
-    task->done(task->context);
+    if (task->done)
+        task->done(task->context);
     start_next(worker);
 }
 

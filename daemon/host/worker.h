@@ -11,7 +11,7 @@ typedef struct Worker Worker;
 typedef struct {
     // On the worker's thread. It should give up once `cancel_fd` is readable.
     void (*run)(void *context, int cancel_fd);
-    // Afterwards, on the loop; never from inside worker_submit.
+    // Afterwards, on the loop; never from inside worker_submit. May be NULL.
     void (*done)(void *context);
     void *context;
 } Task;

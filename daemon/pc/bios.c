@@ -15,19 +15,13 @@ static uint8_t low(uint16_t word) {
     return word & 0xff;
 }
 
+// As through ports 70h and 71h, with the program's own index put back afterwards.
 static uint8_t cmos_read(Bios *bios, int index) {
-    uint8_t selected = bios->board.rtc_index;
-    board_out(&bios->board, PORT_RTC_INDEX, index);
-    uint8_t byte = board_in(&bios->board, PORT_RTC_DATA);
-    board_out(&bios->board, PORT_RTC_INDEX, selected);
-    return byte;
+    return rtc_read(&bios->board.rtc, index);
 }
 
 static void cmos_write(Bios *bios, int index, uint8_t byte) {
-    uint8_t selected = bios->board.rtc_index;
-    board_out(&bios->board, PORT_RTC_INDEX, index);
-    board_out(&bios->board, PORT_RTC_DATA, byte);
-    board_out(&bios->board, PORT_RTC_INDEX, selected);
+    rtc_write(&bios->board.rtc, index, byte);
 }
 
 static void change_register_b(Bios *bios, uint8_t clear, uint8_t set) {

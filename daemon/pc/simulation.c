@@ -28,10 +28,14 @@ struct Simulation {
     void *context;
 };
 
+static bool refuse_length(Fault *fault) {
+    return fault_invalid(fault, NULL, "the program passes the limit of 2 simulated days");
+}
+
 static bool advance(Simulation *simulation, int64_t clocks, Fault *fault) {
     Bios *bios = &simulation->outcome.bios;
     if (clocks > SIMULATION_MAX_CLOCKS - bios->board.now_clocks)
-        return fault_invalid(fault, NULL, "the program passes the limit of 2 simulated days");
+        return refuse_length(fault);
     int64_t served = bios->served[INT_70];
     bios_advance(bios, clocks);
     simulation->progress.costly_steps += bios->served[INT_70] > served;
@@ -244,10 +248,38 @@ Outcome *simulation_outcome(Simulation *simulation) {
     return simulation->progress.ended ? &simulation->outcome : NULL;
 }
 
+// Waits alone may pass the limit on time, which can be seen without running what lies between them.
+static bool check_waits(const Program *program, Fault *fault) {
+    g_autofree double *passes = g_new(double, program->depth + 1);
+    passes[0] = 1;
+    double clocks = 0;
+    int depth = 0;
+    for (guint i = 0; i < program->statements->len; i++) {
+        const Statement *statement = &g_array_index(program->statements, Statement, i);
+        if (statement->op == OP_REPEAT) {
+            passes[depth + 1] = passes[depth] * statement->loop.count;
+            depth++;
+        } else if (statement->op == OP_END) {
+            depth--;
+        } else if (statement->op == OP_WAIT_CLOCKS || statement->op == OP_WAIT_NS) {
+            double unit = statement->op == OP_WAIT_NS ? (double)CLOCKS_PER_S / NS_PER_S : 1;
+            clocks += passes[depth] * (double)statement->length * unit;
+        }
+        // What is within rounding of the limit is left to the run.
+        if (clocks > (double)(SIMULATION_MAX_CLOCKS + 100))
+            return refuse_length(fault) || program_blame_line(fault, statement->line);
+    }
+    return true;
+}
+
 Simulation *simulation_new(const char *text, Fault *fault) {
     Program *program = program_parse(text, fault);
     if (!program)
         return NULL;
+    if (!check_waits(program, fault)) {
+        program_free(program);
+        return NULL;
+    }
     Simulation *simulation = g_new0(Simulation, 1);
     simulation->program = program;
     simulation->passes_left = g_new(int, program->depth);

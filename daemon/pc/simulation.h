@@ -24,7 +24,7 @@ typedef struct {
     Trace *trace;      // NULL unless asked for
 } Outcome;
 
-// Fails if `text` does not parse.
+// Fails if `text` does not parse, or its waits add up to too long.
 Simulation *simulation_new(const char *text, Fault *fault);
 void simulation_free(Simulation *simulation);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Simulation, simulation_free)

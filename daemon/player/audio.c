@@ -101,6 +101,7 @@ static void *run(void *context) {
 
     for (bool first = true;; first = false) {
         bool quit = take_mail(audio);
+        deck_notice(&audio->feeder.deck, clock_monotonic_ns());
         int64_t wake_ns = feeder_step(&audio->feeder);
         post_mail(audio, first);
         if (quit && !audio->feeder.open)

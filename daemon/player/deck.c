@@ -39,6 +39,16 @@ static const Cue *cue_at(const Deck *deck, guint index) {
     return &g_array_index(deck->plan, Cue, index);
 }
 
+void deck_notice(Deck *deck, int64_t now_ns) {
+    for (guint i = 0; i < deck->plan->len; i++) {
+        const Cue *cue = cue_at(deck, i);
+        if (track_lapsed(cue->track, now_ns - cue->due_ns))
+            cue->track->ended = true;
+        else if (cue->due_ns <= now_ns)
+            track_notice(cue->track);
+    }
+}
+
 int64_t deck_due_ns(const Deck *deck) {
     int64_t due_ns = deck->current ? 0 : NEVER;
     for (guint i = 0; i < deck->plan->len; i++)
@@ -95,6 +105,7 @@ static int64_t start_next(Deck *deck, int64_t time_ns) {
     } else {
         best->renderer = renderer_new(&best->sound, deck->master_volume);
     }
+    track_notice(best);
     deck->current = track_ref(best);
     report(deck, REPORT_STARTED, best, time_ns);
     return 0;

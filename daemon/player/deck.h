@@ -21,6 +21,8 @@ void deck_init(Deck *deck);
 void deck_clear(Deck *deck);
 // Takes `plan`.
 void deck_set_plan(Deck *deck, GArray *plan, int master_volume);
+// Before each step: notes the tracks that are due, and passes over those that have lapsed.
+void deck_notice(Deck *deck, int64_t now_ns);
 // When the next track is due: in the past while one plays, NEVER if there is none.
 int64_t deck_due_ns(const Deck *deck);
 

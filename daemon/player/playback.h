@@ -35,6 +35,7 @@ struct Playback {
     int64_t due_ns;
     int64_t outranked_since_ns;
     int64_t patience_ns;
+    bool lapsed;
     GSList *watches;
 };
 

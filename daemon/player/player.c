@@ -13,6 +13,8 @@
 #define CARD_SETTLE_NS (500 * NS_PER_MS)
 #define STUCK_ERROR "the sound device does not answer"
 
+enum { SCORES_MAX_MIB = 32, SMALL_SCORE_BYTES = 65536 };
+
 typedef struct {
     PlaybackWatcher call;
     void *context;
@@ -218,6 +220,25 @@ static bool has_room(const Player *player, Fault *fault) {
                      PLAYER_MAX_QUEUED);
 }
 
+bool player_check_memory(const Player *player, const Sound *sound, bool alarm, Fault *fault) {
+    int64_t bytes = sound_memory(sound), others = 0;
+    for (GList *link = player->queue.active.head; link; link = link->next) {
+        const Track *track = ((Playback *)link->data)->track;
+        others += track->alarm == alarm ? sound_memory(&track->sound) : 0;
+    }
+    return bytes <= SMALL_SCORE_BYTES || !others || others + bytes <= SCORES_MAX_MIB << 20 ||
+           fault_set(fault, FAULT_TOO_MANY, "long tunes have filled the limit of %d MiB for %s",
+                     SCORES_MAX_MIB,
+                     alarm ? "alarms that are due together" : "the queue; wait, or POST /v1/stop");
+}
+
+// How long after its start a timed sound may first be noticed, as when the process was paused.
+static int64_t lateness_allowed_ns(const Player *player, const PlayRequest *request) {
+    if (request->start_unix_ns <= clock_monotonic_ns() + player->queue.epoch_ns)
+        return NEVER;
+    return request->alarm_id ? MAX(request->patience_ns, STUCK_NS) : NS_PER_MINUTE;
+}
+
 static Playback *make_playback(Player *player, const PlayRequest *request) {
     g_auto(Sound) sound = sound_copy(&request->sound);
     const char *notice = request->notice;
@@ -244,6 +265,7 @@ static Playback *make_playback(Player *player, const PlayRequest *request) {
         .track = track_new(id, &sound, request->priority, request->alarm_id != NULL),
         .patience_ns = MAX(PATIENCE_NS, request->patience_ns),
     };
+    playback->track->late_max_ns = lateness_allowed_ns(player, request);
     return playback;
 }
 
@@ -254,7 +276,8 @@ const Playback *player_submit(Player *player, const PlayRequest *request, Fault 
     // A flood of chimes must not keep out a fire bell.
     bool outranks_all = request->priority == PRIORITY_URGENT && player->queue.active.head &&
                         ((Playback *)player->queue.active.head->data)->priority < PRIORITY_URGENT;
-    if (!request->alarm_id && !outranks_all && !has_room(player, fault))
+    if (!request->alarm_id && !outranks_all &&
+        (!has_room(player, fault) || !player_check_memory(player, &request->sound, false, fault)))
         return NULL;
     playback = make_playback(player, request);
     queue_add(&player->queue, playback, clock_monotonic_ns());
@@ -291,6 +314,11 @@ static Playback *find_unannounced(const Player *player, int64_t id) {
         if (((Change *)link->data)->playback->id == id)
             playback = ((Change *)link->data)->playback;
     return playback;
+}
+
+bool player_lapsed(const Player *player, int64_t id) {
+    Playback *playback = find_unannounced(player, id);
+    return playback && queue_lapsed(playback, clock_monotonic_ns());
 }
 
 void player_watch(Player *player, int64_t id, PlaybackWatcher watcher, void *context) {

@@ -3,6 +3,7 @@
 // - Equals wait their turn, but an alarm that rings on gives way to a newly due alarm, and resumes.
 // - Kept waiting for a minute by a higher priority, a playback expires. With no working output for
 //   10 seconds, it fails. An alarm brings its own patience.
+// - A start that passes while the process is paused lapses after a minute, or an alarm's patience.
 // - Quiet hours suppress low and normal.
 //
 // The player lives on the loop. It hands the audio thread the whole order of play, future starts
@@ -46,6 +47,11 @@ void player_free(Player *player);
 // A Playback is borrowed until the caller returns to the loop; keep its id.
 // If one with the same key is active, that one is returned. Never fails for an alarm.
 const Playback *player_submit(Player *player, const PlayRequest *request, Fault *fault);
+// Refuses a large score if those of the alarms, or of the other playbacks, take too much memory.
+// player_submit asks this itself, except for an alarm.
+bool player_check_memory(const Player *player, const Sound *sound, bool alarm, Fault *fault);
+// Whether its start went by unnoticed, so long ago that it will not be played.
+bool player_lapsed(const Player *player, int64_t id);
 const Playback *player_find(const Player *player, int64_t id);
 // What is being heard, or NULL.
 const Playback *player_current(const Player *player);

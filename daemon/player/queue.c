@@ -81,6 +81,12 @@ bool queue_is_cue(const Playback *playback, int64_t now_ns) {
     return playback->alarm_id && playback->state == PLAYBACK_QUEUED && playback->due_ns > now_ns;
 }
 
+bool queue_lapsed(Playback *playback, int64_t now_ns) {
+    if (playback->track)
+        playback->lapsed = track_lapsed(playback->track, now_ns - playback->due_ns);
+    return playback->lapsed;
+}
+
 void queue_end(Queue *queue, Playback *playback, PlaybackState state, const char *reason,
                int64_t now_ns) {
     queue_remove(queue, playback);
@@ -172,6 +178,9 @@ static int64_t judge(Queue *queue, Playback *playback, const Playback *first, in
                             queue->quiet_from_s / 3600, queue->quiet_from_s / 60 % 60,
                             queue->quiet_until_s / 3600, queue->quiet_until_s / 60 % 60);
         queue_end(queue, playback, PLAYBACK_SUPPRESSED, reason, now_ns);
+    } else if (queue_lapsed(playback, now_ns)) {
+        queue_end(queue, playback, PLAYBACK_EXPIRED, "the daemon was held up past its start",
+                  now_ns);
     } else if (fails_ns <= now_ns) {
         queue_end(queue, playback, PLAYBACK_FAILED, queue->output_error, now_ns);
     } else if (expires_ns <= now_ns) {

@@ -31,6 +31,7 @@ void queue_add(Queue *queue, Playback *playback, int64_t now_ns);
 void queue_remove(Queue *queue, Playback *playback);
 Playback *queue_find(const Queue *queue, int64_t id);
 bool queue_is_cue(const Playback *playback, int64_t now_ns);
+bool queue_lapsed(Playback *playback, int64_t now_ns);
 // `reason` may be NULL.
 void queue_end(Queue *queue, Playback *playback, PlaybackState state, const char *reason,
                int64_t now_ns);

@@ -1,12 +1,17 @@
 #include "player/track.h"
 
+#include "base/units.h"
+
+enum { UNNOTICED, IN_TIME, LAPSED };
+
 Track *track_new(int64_t id, const Sound *sound, Priority priority, bool alarm) {
     Track *track = g_new(Track, 1);
     *track = (Track){.references = 1,
                      .id = id,
                      .sound = sound_copy(sound),
                      .priority = priority,
-                     .alarm = alarm};
+                     .alarm = alarm,
+                     .late_max_ns = NEVER};
     return track;
 }
 
@@ -28,6 +33,22 @@ bool track_interrupts(const Track *track, const Track *playing) {
     if (track->priority != playing->priority)
         return track->priority > playing->priority;
     return track->alarm && playing->alarm && playing->sound.ring_for_ns > 0;
+}
+
+static void settle(Track *track, int timeliness) {
+    int expected = UNNOTICED;
+    __atomic_compare_exchange_n(&track->timeliness, &expected, timeliness, false, __ATOMIC_RELAXED,
+                                __ATOMIC_RELAXED);
+}
+
+bool track_lapsed(Track *track, int64_t late_ns) {
+    if (late_ns > track->late_max_ns)
+        settle(track, LAPSED);
+    return __atomic_load_n(&track->timeliness, __ATOMIC_RELAXED) == LAPSED;
+}
+
+void track_notice(Track *track) {
+    settle(track, IN_TIME);
 }
 
 static void clear_cue(void *cue) {

@@ -12,6 +12,9 @@ struct Track {
     Sound sound;
     Priority priority;
     bool alarm;
+    int64_t late_max_ns; // or NEVER
+    // Settled once, by whichever thread gets there first.
+    int timeliness;
     // The audio thread's own.
     Renderer *renderer;
     int64_t rendered_frames;
@@ -23,6 +26,11 @@ Track *track_ref(Track *track);
 void track_unref(Track *track);
 // Whether `track`, once it is due, takes the speaker from `playing`.
 bool track_interrupts(const Track *track, const Track *playing);
+
+// Whether it was more than `late_max_ns` overdue before the audio thread had seen it due.
+bool track_lapsed(Track *track, int64_t late_ns);
+// The audio thread has seen it due. From now on it may wait its turn for any length of time.
+void track_notice(Track *track);
 
 typedef struct {
     Track *track;

@@ -2,7 +2,8 @@
 //
 // The alarms share the RTC's one alarm, which is loaded with the earliest ring. Its flag calls for
 // scheduler_run. Sound does not wait for that: rings that are near are submitted ahead, as cues,
-// and a cue whose time has come is that ring, however late the scheduler learns of it.
+// and a cue whose time has come is that ring, however late the scheduler learns of it, unless the
+// player too came to it late.
 //
 // A run does a bounded amount of work and asks to be woken for the rest. The owner calls it before
 // any other call that takes the time, so that the call meets the present state, and after any call
@@ -43,6 +44,8 @@ typedef struct {
     // Its progress has changed, or it has been cleared away: the store should follow.
     void (*save)(void *context, const char *id);
     void *context;
+    // Whether the player has given up a cue as too late to start. May be NULL.
+    bool (*lapsed)(void *context, int64_t playback);
 } SchedulerHooks;
 
 typedef struct {

@@ -188,6 +188,11 @@ static Alarm *first_cue_due(const Scheduler *scheduler, int64_t now_ns) {
 
 void scheduler_ring_cues(Scheduler *scheduler, int64_t now_ns) {
     for (Alarm *alarm; (alarm = first_cue_due(scheduler, now_ns));) {
+        const SchedulerHooks *hooks = &scheduler->hooks;
+        if (hooks->lapsed && hooks->lapsed(hooks->context, alarm->cue)) {
+            scheduler_drop_cue(scheduler, alarm);
+            continue;
+        }
         int64_t due_ns = alarm->cue_ns;
         RingCause cause = alarm->occurrence_ns == due_ns ? CAUSE_SCHEDULE : CAUSE_SNOOZE;
         pass_skip(scheduler, alarm, due_ns, now_ns);

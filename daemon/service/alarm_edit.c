@@ -37,6 +37,45 @@ static bool mentions(const cJSON *fields, const char *names) {
     return false;
 }
 
+bool alarm_edit_prepare(AlarmEdit *edit, Alarms *alarms, bool is_large) {
+    Fault ignored;
+    const Alarm *old = edit->is_patch ? alarms_find(alarms, edit->name, &ignored) : NULL;
+    if ((edit->is_patch && !old) || (!is_large && !mentions(edit->fields, ALARM_SOUND_FIELDS)))
+        return false;
+    bool keeps_source = old && !mentions(edit->fields, "sound tune notes");
+    g_autoptr(cJSON) old_fields = keeps_source ? cJSON_Parse(old->spec->text) : NULL;
+    const cJSON *source = keeps_source ? old_fields : edit->fields;
+    const StoredSound *stored = NULL;
+    sounds_resolve(alarms_wiring(alarms)->sounds, source, &stored, &ignored);
+    if (!is_large && !sounds_slow_to_load(stored, source))
+        return false;
+    edit->rehearsal = (Rehearsal){.zone = g_time_zone_ref(alarms_context(alarms)->host_zone),
+                                  .now_ns = asked_unix_ns(edit, alarms),
+                                  .old = old ? alarm_spec_ref(old->spec) : NULL,
+                                  .stored = stored ? stored_sound_ref(stored) : NULL};
+    return true;
+}
+
+bool alarm_edit_rehearse(AlarmEdit *edit, Fault *fault) {
+    Rehearsal *trial = &edit->rehearsal;
+    if (!trial->zone)
+        return true;
+    trial->spec =
+        trial->old ? alarm_spec_patch(trial->old, edit->fields, trial->zone, trial->now_ns, fault)
+                   : alarm_spec_read(edit->fields, trial->zone, trial->now_ns, fault);
+    return trial->spec && (!mentions(edit->fields, ALARM_SOUND_FIELDS) ||
+                           alarm_sound_check_resolved(trial->stored, trial->spec, fault));
+}
+
+static bool check_sound(const AlarmEdit *edit, Sounds *sounds, const AlarmSpec *spec,
+                        Fault *fault) {
+    const Rehearsal *trial = &edit->rehearsal;
+    bool rehearsed = trial->spec && g_str_equal(trial->spec->text, spec->text) &&
+                     (!spec->sound_name ||
+                      (trial->stored && trial->stored == sounds_find(sounds, spec->sound_name)));
+    return rehearsed || alarm_sound_check(sounds, spec, fault);
+}
+
 static bool check_spec(const AlarmEdit *edit, Alarms *alarms, const Alarm *old,
                        const AlarmSpec *spec, Fault *fault) {
     const RuleContext *context = alarms_context(alarms);
@@ -48,7 +87,7 @@ static bool check_spec(const AlarmEdit *edit, Alarms *alarms, const Alarm *old,
     return rule_check_calendars(&spec->rule, context, fault) &&
            (may_be_past ||
             rule_check_ahead(&spec->rule, context, asked_unix_ns(edit, alarms), fault)) &&
-           (keeps_sound || alarm_sound_check(alarms_wiring(alarms)->sounds, spec, fault)) &&
+           (keeps_sound || check_sound(edit, alarms_wiring(alarms)->sounds, spec, fault)) &&
            scheduler_check_room(alarms_scheduler(alarms), old, spec, fault);
 }
 
@@ -119,6 +158,10 @@ void alarm_edit_apply(const AlarmEdit *edit, Alarms *alarms) {
 }
 
 void alarm_edit_clear(AlarmEdit *edit) {
+    g_clear_pointer(&edit->rehearsal.zone, g_time_zone_unref);
+    g_clear_pointer(&edit->rehearsal.old, alarm_spec_unref);
+    g_clear_pointer(&edit->rehearsal.spec, alarm_spec_unref);
+    g_clear_pointer(&edit->rehearsal.stored, stored_sound_unref);
     g_free(edit->id);
     g_clear_pointer(&edit->spec, alarm_spec_unref);
 }

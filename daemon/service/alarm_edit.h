@@ -7,6 +7,14 @@
 
 #include "service/alarms.h"
 
+// A first reading of an edit, which can be made off the loop and spares the plan its slow parts.
+typedef struct {
+    GTimeZone *zone; // NULL if none is needed
+    int64_t now_ns;
+    AlarmSpec *old, *spec;
+    StoredSound *stored;
+} Rehearsal;
+
 typedef struct {
     // Given by the caller.
     const char *name; // NULL asks for a new id. These two are needed only until it is planned
@@ -18,7 +26,12 @@ typedef struct {
     AlarmSpec *spec; // NULL when there is nothing to change
     bool named, created, restarts;
     Progress stored;
+    Rehearsal rehearsal;
 } AlarmEdit;
+
+// Returns whether the edit is slow to read. If so, any thread may then rehearse it.
+bool alarm_edit_prepare(AlarmEdit *edit, Alarms *alarms, bool is_large);
+bool alarm_edit_rehearse(AlarmEdit *edit, Fault *fault);
 
 // Silences an alarm that the edit is going to disable, which need not wait for the disk.
 void alarm_edit_hush(const AlarmEdit *edit, Alarms *alarms);

@@ -29,17 +29,26 @@ static bool load_unnamed(const cJSON *fields, Sound *sound, Fault *fault) {
            sound_read_style(fields, sound, fault) && check_audible(sound, fault);
 }
 
-bool alarm_sound_check(Sounds *sounds, const AlarmSpec *spec, Fault *fault) {
+bool alarm_sound_check_resolved(const StoredSound *stored, const AlarmSpec *spec, Fault *fault) {
     g_autoptr(cJSON) fields = sound_fields(spec);
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
     g_auto(Sound) sound = {0};
     int priority;
     if (!fields_choice(fields, "priority", PRIORITY_NAMES, &priority, fault))
         return false;
+    const char *name = json_get_text(fields, "sound");
+    if (!stored && !builtin_description(name ? name : ""))
+        return load_unnamed(fields, &sound, fault);
     // At midnight, when the clock chimes are long.
-    return sounds
-               ? sounds_load(sounds, fields, utc, 0, &sound, fault) && check_audible(&sound, fault)
-               : load_unnamed(fields, &sound, fault);
+    return sounds_load_resolved(stored, fields, utc, 0, &sound, fault) &&
+           check_audible(&sound, fault);
+}
+
+bool alarm_sound_check(Sounds *sounds, const AlarmSpec *spec, Fault *fault) {
+    g_autoptr(cJSON) fields = sounds ? sound_fields(spec) : NULL;
+    const StoredSound *stored = NULL;
+    return (!sounds || sounds_resolve(sounds, fields, &stored, fault)) &&
+           alarm_sound_check_resolved(stored, spec, fault);
 }
 
 static bool load_own(Sounds *sounds, const cJSON *fields, GTimeZone *zone, RingOrder order,
@@ -68,7 +77,8 @@ int64_t alarm_sound_play(Sounds *sounds, Player *player, const Alarm *alarm, GTi
     const char *name = json_get_text(fields, "sound");
     g_auto(Sound) sound = {0};
     Fault fault;
-    if (!load_own(sounds, fields, zone, order, &sound, &fault)) {
+    if (!load_own(sounds, fields, zone, order, &sound, &fault) ||
+        !player_check_memory(player, &sound, true, &fault)) {
         *notice = g_strconcat("the built-in '" BUILT_IN "' plays in the place of its own sound: ",
                               fault.detail, NULL);
         log_warning("alarm %s: %s", alarm->id, *notice);

@@ -11,6 +11,8 @@
 // Refuses a spec whose sound could not be played now. With NULL for `sounds`, a sound's name is
 // not looked up, and any thread may call it.
 bool alarm_sound_check(Sounds *sounds, const AlarmSpec *spec, Fault *fault);
+// The same, given what sounds_resolve found. For a tune, any thread may call it.
+bool alarm_sound_check_resolved(const StoredSound *stored, const AlarmSpec *spec, Fault *fault);
 // Gives the playback's id. If its own sound cannot be loaded, the built-in one plays, and `notice`
 // gets the reason, which the caller frees.
 int64_t alarm_sound_play(Sounds *sounds, Player *player, const Alarm *alarm, GTimeZone *zone,

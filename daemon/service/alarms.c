@@ -171,6 +171,10 @@ static bool withdraw(void *context, int64_t id) {
     return heard;
 }
 
+static bool lapsed(void *context, int64_t id) {
+    return player_lapsed(((Alarms *)context)->wiring.player, id);
+}
+
 static void announce(void *context, const Alarm *alarm, AlarmNews news) {
     news.reason = g_strdup(news.reason);
     Bulletin bulletin = {alarm_ref(alarm), news, alarm_state(alarm), alarm_next_ns(alarm)};
@@ -225,7 +229,7 @@ Alarms *alarms_new(AlarmsWiring wiring) {
         (RuleContext){g_time_zone_ref(clock_zone(wiring.clock)), alarms->calendars.by_name};
     alarms->scheduler = scheduler_new(
         &alarms->context, (SchedulerOptions){wiring.grace_ns, CUE_AHEAD_NS + wiring.lead_in_ns},
-        (SchedulerHooks){load_rtc, wake_at, play, withdraw, announce, save, alarms});
+        (SchedulerHooks){load_rtc, wake_at, play, withdraw, announce, save, alarms, lapsed});
     alarms->timer = timer_new(wiring.loop, on_timer, alarms);
     alarms->news_timer = timer_new(wiring.loop, publish, alarms);
     alarms->unsaved = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);

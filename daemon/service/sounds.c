@@ -4,9 +4,12 @@
 #include "base/text.h"
 #include "base/units.h"
 #include "base/zone.h"
+#include "pc/program.h"
 #include "score/builtin.h"
 
 #include <string.h>
+
+enum { SLOW_TEXT = 8192, SLOW_NOTES = 1000 };
 
 struct Sounds {
     RecordingFolder folder;
@@ -91,11 +94,8 @@ bool sounds_resolve(const Sounds *sounds, const cJSON *fields, const StoredSound
     return true;
 }
 
-bool sounds_load(Sounds *sounds, const cJSON *fields, GTimeZone *zone, int64_t due_unix_ns,
-                 Sound *sound, Fault *fault) {
-    const StoredSound *stored = NULL;
-    if (!sounds_resolve(sounds, fields, &stored, fault))
-        return false;
+bool sounds_load_resolved(const StoredSound *stored, const cJSON *fields, GTimeZone *zone,
+                          int64_t due_unix_ns, Sound *sound, Fault *fault) {
     g_auto(Sound) loaded = SOUND_DEFAULTS;
     int second_of_day =
         (int)floor_mod(zone_local_s(zone, floor_div(due_unix_ns, NS_PER_S)), S_PER_DAY);
@@ -105,6 +105,32 @@ bool sounds_load(Sounds *sounds, const cJSON *fields, GTimeZone *zone, int64_t d
         return false;
     *sound = sound_copy(&loaded);
     return true;
+}
+
+bool sounds_load(Sounds *sounds, const cJSON *fields, GTimeZone *zone, int64_t due_unix_ns,
+                 Sound *sound, Fault *fault) {
+    const StoredSound *stored = NULL;
+    return sounds_resolve(sounds, fields, &stored, fault) &&
+           sounds_load_resolved(stored, fields, zone, due_unix_ns, sound, fault);
+}
+
+// A few words can make much work: a program is run, and a warble ("/") or beep's "-r" unrolled.
+static bool has_slow_tune(const cJSON *fields) {
+    const char *tune = json_get_text(fields, "tune"), *notes = json_get_text(fields, "notes");
+    const char *text = tune ? tune : notes, *format = json_get_text(fields, "format");
+    return (text && strnlen(text, SLOW_TEXT) == SLOW_TEXT) ||
+           cJSON_GetArrayItem(json_get(fields, "notes"), SLOW_NOTES) ||
+           (tune && strpbrk(tune, "/-")) ||
+           (tune && (format ? strcasestr(format, "program") != NULL : program_recognise(tune)));
+}
+
+bool sounds_slow_to_load(const StoredSound *stored, const cJSON *fields) {
+    if (!stored)
+        return has_slow_tune(fields);
+    if (stored->text_size >= SLOW_TEXT)
+        return true;
+    g_autoptr(cJSON) own = cJSON_Parse(stored->text);
+    return has_slow_tune(own);
 }
 
 static int compare_names(const void *a, const void *b) {

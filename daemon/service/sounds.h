@@ -35,3 +35,9 @@ void sounds_put(Sounds *sounds, const StoredSound *stored);
 void sounds_remove(Sounds *sounds, const char *name);
 // Takes a reference to a table from stored_sound_table_new.
 void sounds_replace_all(Sounds *sounds, GHashTable *stored);
+
+// The part of sounds_load that follows sounds_resolve. For a tune, any thread may call it.
+bool sounds_load_resolved(const StoredSound *stored, const cJSON *fields, GTimeZone *zone,
+                          int64_t due_unix_ns, Sound *sound, Fault *fault);
+// Whether that may take too long for the loop.
+bool sounds_slow_to_load(const StoredSound *stored, const cJSON *fields);

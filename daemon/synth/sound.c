@@ -45,6 +45,13 @@ int64_t sound_duration_ns(const Sound *sound) {
     return rescale_nearest(sound_duration_ps(sound), PS_PER_NS, 1);
 }
 
+int64_t sound_memory(const Sound *sound) {
+    const Score *score = sound->score;
+    return score ? (int64_t)(score->write_count * sizeof(ScoreWrite) +
+                             score->note_count * sizeof(ScoreNote))
+                 : 0;
+}
+
 Sound sound_copy(const Sound *sound) {
     score_ref(sound->score);
     if (sound->recording)

@@ -42,6 +42,8 @@ bool sound_read_style(const cJSON *fields, Sound *sound, Fault *fault);
 // With all repeats, cut at SOUND_MAX_NS; or else `ring_for_ns`. A bell's last decay is not counted.
 int64_t sound_duration_ps(const Sound *sound);
 int64_t sound_duration_ns(const Sound *sound);
+// The bytes that its score takes. A recording stays on disk.
+int64_t sound_memory(const Sound *sound);
 Sound sound_copy(const Sound *sound);
 void sound_clear(Sound *sound);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Sound, sound_clear)

@@ -85,9 +85,9 @@ static void boot(World *world) {
     world->keeper = timekeeper_new(world->context.host_zone, world->now_ns);
     world->calendars = calendars_new();
     world->context.calendars = world->calendars.by_name;
-    world->scheduler =
-        scheduler_new(&world->context, (SchedulerOptions){GRACE_NS, NS_PER_MINUTE},
-                      (SchedulerHooks){load_rtc, wake_at, play, withdraw, announce, save, world});
+    world->scheduler = scheduler_new(
+        &world->context, (SchedulerOptions){GRACE_NS, NS_PER_MINUTE},
+        (SchedulerHooks){load_rtc, wake_at, play, withdraw, announce, save, world, NULL});
     if (!(world->store = store_open(world->folder, &fault)) ||
         !rows_read_calendars(world->store, &world->calendars, &fault) ||
         !rows_read_alarms(world->store, world->context.host_zone,
