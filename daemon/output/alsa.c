@@ -14,6 +14,8 @@
 // number of frames at 44.1 kHz too would put the pitch out.
 enum { PERIOD_STEP_FRAMES = 160 };
 enum { PERIODS = 4, GROWN_BUFFER_MAX_FRAMES = 7680 };
+// Codecs and HDMI sinks hold sound that no driver counts as delay, and closing cuts it off.
+enum { TAIL_FRAMES = FRAMES_PER_S * 150 / 1000 };
 // Meant to stay inside the kernel, so errno.h lacks it; a Raspberry Pi's HDMI driver returns it.
 enum { KERNEL_ENOTSUPP = 524 };
 
@@ -162,6 +164,7 @@ static bool alsa_level(Output *output, OutputLevel *level, Fault *fault) {
         .delay_frames = delay_frames,
         .next_frame_ns = clock_monotonic_ns() + rescale_down(delay_frames, FRAMES_PER_S, NS_PER_S),
         .refill_ns = rescale_down(alsa->fill_frames / PERIODS, FRAMES_PER_S, NS_PER_S),
+        .tail_frames = TAIL_FRAMES,
         .underran = alsa->underran,
     };
     alsa->underran = false;

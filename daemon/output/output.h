@@ -15,6 +15,7 @@ typedef struct {
     int64_t delay_frames;  // written, but not yet heard
     int64_t next_frame_ns; // the monotonic time at which the next frame written will be heard
     int64_t refill_ns;     // how soon to look again
+    int64_t tail_frames;   // silence to write after a sound seems heard, before closing
     bool underran;         // since the last look
 } OutputLevel;
 

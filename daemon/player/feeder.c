@@ -67,7 +67,7 @@ static bool open_output(Feeder *feeder, Fault *fault) {
     if (!feeder->output->kind->open(feeder->output, fault))
         return false;
     feeder->open = true;
-    feeder->written_frames = 0;
+    feeder->written_frames = feeder->release_frame = 0;
     feeder->lead_in_frames = rescale_up(feeder->lead_in_ns, NS_PER_S, FRAMES_PER_S);
     feeder->progress_ns = clock_monotonic_ns();
     if (!feeder->suspect)
@@ -125,7 +125,9 @@ static bool run(Feeder *feeder, int64_t *next_ns, Fault *fault) {
     bool sounding = deck_heard(&feeder->deck, level.delay_frames, now_ns);
     if (sounding || needed_from_ns(feeder) <= now_ns)
         feeder->needed_ns = now_ns;
-    bool kept = feeder->keep_open_ns == NEVER ||
+    if (sounding)
+        feeder->release_frame = feeder->written_frames + level.tail_frames;
+    bool kept = feeder->keep_open_ns == NEVER || feeder->written_frames < feeder->release_frame ||
                 (feeder->needed_ns && now_ns - feeder->needed_ns <= feeder->keep_open_ns);
     if (!kept && !feeder->probing) {
         close_output(feeder);

@@ -19,8 +19,9 @@ typedef struct {
     int64_t idle_retry_ns; // doubles with each failure
     int64_t lead_in_frames;
     int64_t written_frames;
-    int64_t progress_ns; // when it last took frames
-    int64_t needed_ns;   // when it last had a sound to play
+    int64_t release_frame; // it stays open until this many are written
+    int64_t progress_ns;   // when it last took frames
+    int64_t needed_ns;     // when it last had a sound to play
 } Feeder;
 
 // Takes `output`, and probes it at the first step.

@@ -33,6 +33,9 @@ class Recording:
         pitches = [pitch(window) for window in windows if window.std() > 0.003]
         return sum(abs(heard / hz - 1) < 0.01 for heard in pitches) * WINDOW / RATE
 
+    def loud_ms(self):
+        return np.count_nonzero(abs(self.all_samples()[self.start:]) > 0.02) * 1000 / RATE
+
     def wait_for(self, hz, seconds=0.4):
         eventually(lambda: self.seconds_of(hz) >= seconds, f"{hz} Hz in {self.path.name}")
 

@@ -56,6 +56,10 @@ def wait_for_history(vm, name, event):
     eventually(lambda: event in vm.history(name), f"{event} of {name}")
 
 
+def wait_for_release(vm, name):
+    eventually(lambda: vm.sh(f"cat /proc/asound/{name}/pcm0p/sub0/status") == "closed", "release")
+
+
 def is_silent(speaker, hz):
     speaker.forget()
     time.sleep(0.5)
@@ -79,7 +83,7 @@ def test_the_first_card_comes_after_boot_and_is_pulled_during_an_alarm(vm):
     vm.wait_for_output(ok=True)
 
     vm.post("/v1/stop")
-    eventually(lambda: vm.sh("cat /proc/asound/Audio/pcm0p/sub0/status") == "closed", "release")
+    wait_for_release(vm, "Audio")
     vm.pull_usb_card()
     vm.wait_for_output(ok=False)
     assert vm.unit("MainPID") == pid
@@ -137,6 +141,18 @@ def test_a_tone_is_heard_on_a_kernel_sound_card(vm, card):
     assert vm.post("/v1/tone", hz=440, ms=2000, wait=True)["state"] == "done"
     card.wait_for(440, seconds=1)
     assert "alsa:sysdefault:CARD=Intel" in vm.sh("chimed --list-outputs")
+
+
+def test_a_beep_of_5_ms_is_heard_whole_before_the_card_is_released(vm, card):
+    def whole():
+        wait_for_release(vm, "Intel")
+        card.forget()
+        vm.post("/v1/tone", hz=1000, ms=5, voice="square", wait=True)
+        wait_for_release(vm, "Intel")
+        return 4.5 < card.loud_ms() < 7
+
+    # The emulated card drops sound whenever a busy host holds it up.
+    assert any(whole() for _ in range(8))
 
 
 def test_the_audio_thread_runs_in_real_time(vm):
