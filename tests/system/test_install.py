@@ -2,9 +2,10 @@
 
 import re
 
+from container import APT
 from harness import ROOT
 from listening import Recording
-from machine import ADDRESS
+from machine import ADDRESS, eventually
 
 
 def test_dev_install_tells_how_to_reach_a_service_that_starts_at_boot(builder):
@@ -36,8 +37,28 @@ def test_the_curl_commands_of_the_manual_work(builder):
     assert alarm["id"] in builder.as_pi("cat chimed-backup.json")
 
 
+def test_the_mqtt_bridge_is_off_until_configured_and_then_works_in_its_sandbox(builder):
+    assert builder.unit("UnitFileState", "chime-mqtt") == "disabled"
+    assert builder.unit("ActiveState", "chime-mqtt") == "inactive"
+    builder.configure("output = wav:/var/lib/chimed/bridged.wav")
+    builder.sh(f"{APT} install mosquitto mosquitto-clients")
+    builder.sh("printf 'broker = mqtt://localhost\\nname = hall\\n' >>/etc/chimed/mqtt.conf; "
+               "systemctl enable --now chime-mqtt")
+    speaker = Recording(builder.root / "var/lib/chimed/bridged.wav")
+
+    def heard():
+        builder.sh("""mosquitto_pub -t chime/hall/tone -m '{"hz": 700, "key": "test"}'""")
+        return speaker.seconds_of(700)
+
+    eventually(heard, "a tone sent through the broker")
+    pid = builder.unit("MainPID", "chime-mqtt")
+    builder.sh("dpkg -i /home/pi/chimed/build/*.deb")
+    assert builder.unit("MainPID", "chime-mqtt") not in (pid, "0")
+
+
 def test_cmake_install_works_with_the_checkout_deleted(builder, sine):
     builder.sh("dpkg --purge chimed")
+    assert builder.sh("find /etc /run/systemd/units -name '*chime*'") == ""
     builder.as_pi("sudo cmake --install chimed/build; sudo rm chimed/build/install_manifest.txt; "
                   "cmake --install chimed/build --prefix $PWD/own; rm -rf chimed")
 

@@ -33,7 +33,7 @@ def test_every_program_has_a_man_page_and_all_of_etc_is_configuration(deb):
     files = re.findall(r"^-.* \.(/\S+)$", run("dpkg-deb", "-c", deb), re.M)
     programs = {file.rpartition("/")[2] for file in files if file.startswith("/usr/bin/")}
     pages = set(re.findall(r"/usr/share/man/man\d/(\S+)\.\d\.gz", " ".join(files)))
-    assert {"chimed", "chimectl", "chime-beep"} <= programs <= pages
+    assert {"chimed", "chimectl", "chime-beep", "chime-mqtt"} <= programs <= pages
     assert sorted(run("dpkg-deb", "-I", deb, "conffiles").split()) == sorted(
         file for file in files if file.startswith("/etc/"))
 
