@@ -10,8 +10,8 @@ from rig import SCRATCH, ahead, bootstrap, run
 
 # Debian's name: (the compiler's, QEMU's)
 ARCHITECTURES = {"arm64": ("aarch64-linux-gnu", "aarch64"), "armhf": ("arm-linux-gnueabihf", "arm")}
-# No test waits for this work until the last, so it takes the time that the others leave.
-IDLE = ["nice", "-n", "19"]
+# No test waits for this work until the last, so it gives way to the others.
+NICE = ["nice", "-n", "7"]
 
 
 @dataclass
@@ -48,11 +48,11 @@ def cross_build(architecture):
               "PKG_CONFIG_LIBDIR": f"{root}/usr/lib/{triplet}/pkgconfig:{root}/usr/share/pkgconfig"}
     run("cmake", "-S", ROOT, "-B", folder, *(f"-D{key}={value}" for key, value in settings.items()),
         env=os.environ | search)
-    run(*IDLE, "cmake", "--build", folder, "--parallel", os.cpu_count())
+    run(*NICE, "cmake", "--build", folder, "--parallel", os.cpu_count())
     return CrossBuild(folder, emulator)
 
 
 @ahead
 def unit_test_report(architecture):
-    return run(*IDLE, "ctest", "--test-dir", cross_build(architecture).folder, "--parallel",
+    return run(*NICE, "ctest", "--test-dir", cross_build(architecture).folder, "--parallel",
                os.cpu_count(), "--output-on-failure", "--no-tests=error")

@@ -76,7 +76,8 @@ def bootstrap(folder, packages, *options):
 @ahead
 def fresh_root():
     """Less than any Pi image has: systemd and sudo, with no compiler and no sound library."""
-    return bootstrap(SCRATCH / "fresh", ["systemd-sysv", "dbus-user-session", "udev", "sudo"],
+    return bootstrap(SCRATCH / "fresh",
+                     ["systemd-sysv", "dbus-user-session", "udev", "passwd", "sudo"],
                      "--variant=apt", "--skip=cleanup/apt/lists",
                      '--chrooted-customize-hook=useradd --create-home --groups audio --uid 1000 pi',
                      '--chrooted-customize-hook=echo "pi ALL=NOPASSWD: ALL" >/etc/sudoers.d/pi')
