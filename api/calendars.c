@@ -74,12 +74,40 @@ static void apply_put(void *state, Services *services) {
     announce(services, "calendar.updated", edit->named->name);
 }
 
+// A search for an alarm's next time costs as much as the years that it passes, so those are
+// limited.
+static void note_silenced_alarms(cJSON *notes, Alarms *alarms, const char *name) {
+    enum { LONGEST_SEARCH_DAYS = 200 * 365, DAYS_TO_SEARCH = 100 * LONGEST_SEARCH_DAYS };
+    g_autoptr(GPtrArray) list = scheduler_list(alarms_scheduler(alarms));
+    int64_t now_ns = clock_unix_ns(), days = 0;
+    for (guint i = 0; i < list->len; i++) {
+        const Alarm *alarm = list->pdata[i];
+        Rule rule = alarm->spec->rule;
+        if (!alarm->spec->enabled || !rule_uses_calendar(&rule, name))
+            continue;
+        if (days > DAYS_TO_SEARCH) {
+            cJSON_AddItemToArray(notes, cJSON_CreateString("more alarms use this calendar; see "
+                                                           "whether they have a next time"));
+            return;
+        }
+        int64_t next_ns = rule_next_ns(&rule, alarms_context(alarms), now_ns);
+        days += next_ns == NEVER ? LONGEST_SEARCH_DAYS : (next_ns - now_ns) / NS_PER_DAY;
+        rule.except = rule.only = NULL;
+        if (next_ns != NEVER || rule_next_ns(&rule, alarms_context(alarms), now_ns) == NEVER)
+            continue;
+        g_autofree char *note = g_strdup_printf(
+            "alarm '%s' will never ring again: its calendars leave it no day to come", alarm->id);
+        cJSON_AddItemToArray(notes, cJSON_CreateString(note));
+    }
+}
+
 static bool reply_put(void *state, Request *request, Fault *fault G_GNUC_UNUSED) {
     const CalendarEdit *edit = state;
     cJSON *json = named_calendar_json(edit->named, true);
     cJSON *notes = cJSON_AddArrayToObject(json, "notes");
     for (GStrv note = edit->notes; note && *note; note++)
         cJSON_AddItemToArray(notes, cJSON_CreateString(*note));
+    note_silenced_alarms(notes, request_services(request)->alarms, edit->named->name);
     return reply_json(request, edit->created ? 201 : 200, json);
 }
 

@@ -9,8 +9,15 @@
 #define BLANKS " \t"
 #define CELL_MARKS ",;|\t"
 #define PADDING BLANKS ",;|\"'"
+#define RANGE_WORDS "until till through thru"
 
-enum { MAX_TITLE_LINES = 4, SEARCHED_CELLS = 8, SEARCHED_WORDS = 100, SEARCHED_SIZE = 400 };
+enum {
+    MAX_TITLE_LINES = 4,
+    SEARCHED_NUMBERS = 4,
+    SEARCHED_CELLS = 8,
+    SEARCHED_WORDS = 100,
+    SEARCHED_SIZE = 400
+};
 
 static const char *const WEEKS[] = {"last", NULL, "1st", "2nd", "3rd", "4th", "5th"}; // from -1
 
@@ -115,14 +122,36 @@ static bool scan_week(const char **cursor, CalendarEntry *entry) {
     return true;
 }
 
+static bool scan_yearly(const char **cursor) {
+    const char *at = *cursor;
+    if (scan_word(&at, "every each")) {
+        scan_skip(&at, BLANKS);
+        if (!scan_word(&at, "year"))
+            return false;
+    } else if (!scan_word(&at, "yearly annually")) {
+        return false;
+    }
+    *cursor = at;
+    return true;
+}
+
+static bool ends_cell(const char *text) {
+    return strchr(CELL_MARKS "#", text[strspn(text, " ")]);
+}
+
+// Without brackets it must fill its cell, since "Yearly meeting" is a name.
 static bool scan_repeat(const char **cursor, CalendarEntry *entry, Fault *fault) {
     const char *at = *cursor;
-    scan_skip(&at, BLANKS);
-    if (!scan_char(&at, "[") || !scan_word(&at, "yearly"))
+    scan_skip(&at, BLANKS CELL_MARKS);
+    bool bracketed = scan_char(&at, "[(");
+    if (!scan_yearly(&at))
+        return true;
+    const char *next = at + strspn(at, BLANKS);
+    if (!bracketed && !ends_cell(at) && !scan_word(&next, "until"))
         return true;
     entry->is_yearly = true;
     scan_skip(&at, BLANKS);
-    if (!scan_week(&at, entry))
+    if (bracketed && !scan_week(&at, entry))
         return fault_invalid(fault, NULL, "%s is not that weekday of its month",
                              day_format(entry->first_day).text);
     scan_skip(&at, BLANKS);
@@ -133,7 +162,8 @@ static bool scan_repeat(const char **cursor, CalendarEntry *entry, Fault *fault)
     }
     if (end == SCAN_REFUSED)
         return false;
-    if (end == SCAN_ABSENT || !scan_char(&at, "]") || entry->until_day < entry->first_day)
+    if (end == SCAN_ABSENT || (bracketed && !scan_char(&at, "])")) ||
+        entry->until_day < entry->first_day)
         return fault_invalid(fault, NULL,
                              "write a repeat like [yearly], [yearly 4th thu] or, with a later "
                              "date, [yearly until 2030-12-25]");
@@ -162,12 +192,12 @@ static char *cell_text(const Reader *reader, const char *start, const char *end)
 }
 
 // `before` and `after` are the two ends of the dates.
-static char *read_name(const Reader *reader, const char *before, const char *after) {
+static char *read_name(const Reader *reader, const char *before, const char *after,
+                       const char *end) {
     if (before > reader->plain && strchr("\"'", before[-1]) && *after == before[-1]) {
         before--;
         after++;
     }
-    const char *end = strchr(after, '\0');
     g_autofree char *leading = cell_text(reader, reader->plain, before);
     if (*leading && !leading[strspn(leading, G_CSET_DIGITS "*.)")])
         *leading = '\0'; // a bullet, or a row's number
@@ -175,6 +205,59 @@ static char *read_name(const Reader *reader, const char *before, const char *aft
     g_autofree char *trailing =
         scan_char(&after, "#") ? as_written(reader, after, end) : cell_text(reader, after, end);
     return g_strconcat(leading, *leading && *trailing ? ", " : "", g_strchug(trailing), NULL);
+}
+
+// Whether the rest of the line is a repeat or the end of a range, which then goes into `entry`.
+static bool read_ending(const char *at, CalendarEntry *entry) {
+    CalendarEntry read = *entry;
+    Fault ignored;
+    bool is_range = scan_word(&at, RANGE_WORDS);
+    scan_skip(&at, BLANKS);
+    bool valid = is_range ? read.last_day == read.first_day &&
+                                scan_day(&at, &read.last_day, &ignored) == SCAN_FOUND &&
+                                read.last_day > read.first_day
+                          : scan_repeat(&at, &read, &ignored) && read.is_yearly;
+    if (!valid || entry->is_yearly || at[strspn(at, PADDING)])
+        return false;
+    *entry = read;
+    return true;
+}
+
+static bool is_followed_by_day(const char *at) {
+    scan_skip(&at, BLANKS);
+    return g_ascii_isdigit(*at) || scan_month(&at) || scan_weekday(&at) >= 0;
+}
+
+// Looks for a repeat or another date in the name that begins at `name`. One that has a single
+// meaning is read, and any other gets a note. Gives the end of the name.
+static const char *search_name(const Reader *reader, const char *name, CalendarEntry *entry) {
+    const char *previous = name, *at = name;
+    for (int tries = SEARCHED_NUMBERS;
+         scan_skip(&at, PADDING "()[]:"), *at && *at != '#' && at - name < SEARCHED_SIZE;
+         previous = at, at += strcspn(at, PADDING "()[]:")) {
+        const char *after = at;
+        bool is_yearly = strchr("yae", g_ascii_tolower(*at)) && scan_yearly(&after);
+        bool is_range = strchr("ut", g_ascii_tolower(*at)) && scan_word(&after, RANGE_WORDS) &&
+                        is_followed_by_day(after);
+        const char *start = is_yearly && strchr("[(" CELL_MARKS, at[-1]) ? at - 1 : at;
+        if ((is_range || start < at) && read_ending(start, entry))
+            return start;
+        if (is_yearly && !entry->is_yearly) {
+            draft_note(reader->draft, reader->line,
+                       "'%.60s' was taken as a name; to repeat, write %s [yearly]",
+                       name + strspn(name, PADDING), day_format(entry->first_day).text);
+            break;
+        }
+        if (is_range || (g_ascii_isdigit(*at) && tries-- > 0 &&
+                         (starts_with_date(at) || starts_with_date(previous)))) {
+            draft_note(reader->draft, reader->line,
+                       "'%.60s' was taken as a name, and the date in it does not count; give that "
+                       "its own line, or write FROM..TO",
+                       name + strspn(name, PADDING));
+            break;
+        }
+    }
+    return strchr(at, '\0');
 }
 
 static bool read_entry(const Reader *reader, const char *start, Fault *fault) {
@@ -189,7 +272,7 @@ static bool read_entry(const Reader *reader, const char *start, Fault *fault) {
         return fault_invalid(fault, NULL,
                              "two dates could be two days or a range; put each on its own line, "
                              "or write FROM..TO");
-    g_autofree char *name = read_name(reader, start, at);
+    g_autofree char *name = read_name(reader, start, at, search_name(reader, at, &entry));
     entry.name = name;
     return draft_add(reader->draft, entry, reader->line, fault);
 }

@@ -7,8 +7,11 @@
 //   2027-07-01..2027-08-15              a range, ends included; also with "-" or "to"
 //   2027-05-01 [yearly]                 from then on; also [yearly until 2030-05-01]
 //   2027-11-25 [yearly 4th thu]         by weekday; also [yearly last mon]
+//   2027-12-25 Christmas (yearly)       other brackets, after the name, or alone in a cell
+//   2027-07-01 Summer until 2027-08-15  a range's end after the name
 //
-// Anything else is refused with its line: a date is never dropped or guessed.
+// Anything else is refused with its line: a date is never dropped or guessed. Any other date
+// or repeat in a name gets a note, unless it follows a #.
 #pragma once
 
 #include "schedule/calendar_draft.h"
