@@ -48,10 +48,13 @@ static const char *last_part(const char *name) {
 static char *suggest(const char *name, GStrv names) {
     if (!*names)
         return g_strdup("; is the tzdata package installed?");
+    // The database's own offsets have the opposite sign: Etc/GMT-5 is +05:00.
+    if (strpbrk(name, G_CSET_DIGITS))
+        return g_strdup("");
     for (GStrv each = names; *each; each++)
         if (!g_ascii_strcasecmp(last_part(*each), last_part(name)))
             return g_strdup_printf("; did you mean '%s'?", *each);
-    // Abbreviations and offsets are a letter away from zones that lie hours away.
+    // Abbreviations are a letter away from zones that lie hours away.
     return strchr(name, '/') ? text_suggest(name, (const char *const *)names) : g_strdup("");
 }
 
@@ -63,8 +66,11 @@ static GTimeZone *open_loosely(const char *name, Fault *fault) {
             zone = open_exactly(*each);
     if (!zone) {
         g_autofree char *hint = suggest(name, names);
-        fault_invalid(fault, NULL, "unknown time zone '%s'%s", name,
-                      *hint ? hint : "; use an IANA name such as Europe/Berlin or UTC");
+        fault_invalid(
+            fault, NULL, "unknown time zone '%s'%s", name,
+            *hint ? hint
+                  : "; give the IANA name of a city, such as Europe/Berlin or America/New_York, or "
+                    "UTC: an offset or an abbreviation does not say when the clocks change");
     }
     return zone;
 }

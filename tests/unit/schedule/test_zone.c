@@ -34,6 +34,11 @@ TEST(a_city_suggests_its_zone) {
     Fault fault;
     assert_null(zone_open("new york", &fault));
     assert_contains(fault.detail, "'America/New_York'");
+    static const char *const NO_CITY[] = {"GMT-5", "gmt 5", "UTC+2", "Etc/UTC-5", "PST"};
+    for (size_t i = 0; i < G_N_ELEMENTS(NO_CITY); i++) {
+        assert_null(zone_open(NO_CITY[i], &fault));
+        assert_contains(fault.detail, "name of a city");
+    }
 }
 
 TEST(ireland_is_right_past_its_listed_changes) {
