@@ -1,4 +1,5 @@
 // The routes for alarms.
+#include "api/alarm_notice.h"
 #include "api/change.h"
 #include "api/pieces.h"
 #include "api/routes.h"
@@ -63,48 +64,60 @@ static bool get_alarm(Request *request, Fault *fault) {
     return reply_alarm(NULL, request, fault);
 }
 
-static bool plan_edit(void *edit, Request *request, Batch *batch, Fault *fault) {
-    return alarm_edit_plan(edit, alarms_of(request), batch, fault);
+typedef struct {
+    AlarmEdit edit;
+    AlarmAsked asked;
+} Setting;
+
+static bool plan_edit(void *state, Request *request, Batch *batch, Fault *fault) {
+    Setting *setting = state;
+    const Alarm *old = request_name(request) ? named_alarm(request, fault) : NULL;
+    setting->asked = (AlarmAsked){request_fields(request), old ? old->progress.skip_ns : NEVER,
+                                  old && setting->edit.is_patch && rule_repeats(&old->spec->rule)};
+    return alarm_edit_plan(&setting->edit, alarms_of(request), batch, fault);
 }
 
-static void apply_edit(void *edit, Services *services) {
-    alarm_edit_apply(edit, services->alarms);
+static void apply_edit(void *setting, Services *services) {
+    alarm_edit_apply(&((Setting *)setting)->edit, services->alarms);
 }
 
 static bool reply_edit(void *state, Request *request, Fault *fault) {
-    const AlarmEdit *edit = state;
+    const Setting *setting = state;
+    const AlarmEdit *edit = &setting->edit;
     const Alarm *alarm = alarms_find(alarms_of(request), edit->id, fault);
     if (!alarm)
         return false;
     g_autofree char *location = g_strconcat("/v1/alarms/", edit->id, NULL);
     if (edit->created)
         reply_header(request, "Location", location);
-    return reply_json(request, edit->created ? 201 : 200, describe(alarms_of(request), alarm));
+    cJSON *json = describe(alarms_of(request), alarm);
+    alarm_notice_add(json, request_services(request), alarm, setting->asked);
+    return reply_json(request, edit->created ? 201 : 200, json);
 }
 
-static void clear_edit(void *edit) {
-    alarm_edit_clear(edit);
+static void clear_edit(void *setting) {
+    alarm_edit_clear(&((Setting *)setting)->edit);
 }
 
-static bool rehearse_edit(void *edit, const cJSON *fields G_GNUC_UNUSED, Fault *fault) {
-    return alarm_edit_rehearse(edit, fault);
+static bool rehearse_edit(void *setting, const cJSON *fields G_GNUC_UNUSED, Fault *fault) {
+    return alarm_edit_rehearse(&((Setting *)setting)->edit, fault);
 }
 
 static bool store_edit(void *state, Request *request, Fault *fault) {
     static const Change EDIT = {plan_edit, reply_edit, .apply = apply_edit, .clear = clear_edit};
-    AlarmEdit *edit = g_memdup2(state, sizeof *edit);
-    *(AlarmEdit *)state = (AlarmEdit){0};
-    alarm_edit_hush(edit, alarms_of(request));
-    return change_begin(request, &EDIT, edit, fault);
+    Setting *setting = g_memdup2(state, sizeof *setting);
+    *(Setting *)state = (Setting){0};
+    alarm_edit_hush(&setting->edit, alarms_of(request));
+    return change_begin(request, &EDIT, setting, fault);
 }
 
 static bool begin_edit(Request *request, bool is_patch, Fault *fault) {
     static const Chore REHEARSAL = {rehearse_edit, store_edit, clear_edit};
-    AlarmEdit *edit = g_new(AlarmEdit, 1);
-    *edit = (AlarmEdit){request_name(request), request_fields(request), is_patch,
-                        .asked_ns = clock_monotonic_ns()};
-    bool slow = alarm_edit_prepare(edit, alarms_of(request), request_is_large(request));
-    return request_chore(request, slow, &REHEARSAL, edit, fault);
+    Setting *setting = g_new0(Setting, 1);
+    setting->edit = (AlarmEdit){request_name(request), request_fields(request), is_patch,
+                                .asked_ns = clock_monotonic_ns()};
+    bool slow = alarm_edit_prepare(&setting->edit, alarms_of(request), request_is_large(request));
+    return request_chore(request, slow, &REHEARSAL, setting, fault);
 }
 
 static bool set_alarm(Request *request, Fault *fault) {

@@ -34,6 +34,9 @@ static bool get_status(Request *request, Fault *fault G_GNUC_UNUSED) {
     cJSON_AddNumberToObject(
         json, "uptime_s", (double)floor_div(clock_monotonic_ns() - services->started_ns, NS_PER_S));
     cJSON_AddItemToObject(json, "output", player_output_json(services->player));
+    g_autoptr(cJSON) settings = settings_json(&services->settings);
+    cJSON_AddNumberToObject(json, "volume", services->settings.volume);
+    json_add_text(json, "quiet", json_get_text(settings, "quiet"));
     const Playback *playing = player_current(services->player);
     cJSON_AddItemToObject(json, "playing",
                           playing ? playback_json(playing, zone) : cJSON_CreateNull());

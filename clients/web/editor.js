@@ -3,7 +3,7 @@
 
 import { call, pathOf } from "./api.js";
 import { control, find, html, part, restoreFocus, setText } from "./dom.js";
-import { attempt, notify, onSubmit, openDialog } from "./notices.js";
+import { attempt, notify, onSubmit, openDialog, sentence } from "./notices.js";
 import { listenHere, stopListening } from "./player.js";
 import { DAYS, isOn, listDays, nameOf, readingOf, repeats, timeField, zoneOf } from "./rule.js";
 import { refresh, state } from "./store.js";
@@ -30,8 +30,9 @@ let opened = { when: {}, rest: {} };
 
 /** @param {Alarm} alarm */
 export function announce(alarm) {
-  notify(alarm.next ? `${nameOf(alarm)} rings ${untilText(alarm.next)}.`
-    : isOn(alarm) ? "Saved." : "Saved, but it is switched off.");
+  const text = alarm.next ? `${nameOf(alarm)} rings ${untilText(alarm.next)}.`
+    : isOn(alarm) ? "Saved." : "Saved, but it is switched off.";
+  notify(alarm.notice ? `${text} ${sentence(alarm.notice)}` : text, { bad: Boolean(alarm.notice) });
 }
 
 /** @returns {Fields} */
@@ -133,6 +134,22 @@ export function edit(alarm) {
   part("kind-bcd").hidden = !alarm?.bcd;
 }
 
+/**
+ * Spells out what the daemon does not assume: that repeats end, and that a far date is given up.
+ * @param {Alarm} alarm
+ * @param {Fields} when
+ * @returns {Fields}
+ */
+function asOneOff(alarm, when) {
+  if (when.days || "cron" in when || "bcd" in when) return {};
+  const once = { days: "", from: "", until: "", except: "", only: "" };
+  if (!when.at || when.at.includes(" ") || !opened.when.at?.includes(" ")) return once;
+  const timeZone = zoneOf(alarm);
+  const time = timeZone ? new Date(now()).toLocaleTimeString("en-GB", { timeZone })
+    : timeField(wall(now()));
+  return { ...once, at: `${when.at > time ? "today" : "tomorrow"} ${when.at}` };
+}
+
 function changes() {
   const when = readWhen();
   const rest = readRest();
@@ -142,7 +159,8 @@ function changes() {
     Object.entries(rest).filter(([name, value]) => value !== (opened.rest[name] ?? "")));
   // How long it rings would otherwise change with the sound.
   const withSound = "sound" in changed && { tune: "", notes: "", ring_for: rest.ring_for };
-  const withWhen = moved && { ...when, tz: zoneOf(edited) ?? "", enabled: true };
+  const withWhen = moved &&
+    { ...when, ...asOneOff(edited, when), tz: zoneOf(edited) ?? "", enabled: true };
   return { ...changed, ...withSound, ...withWhen };
 }
 

@@ -38,14 +38,27 @@ bool fields_has(const cJSON *fields, const char *name) {
     return present(fields, name) != NULL;
 }
 
+// For names whose nearest spelling is not what was meant. Only alarms have `cron`.
+static char *advise_on_name(const cJSON *item, const char *names) {
+    Fault ignored;
+    if (!text_has_word("id name", item->string) || !text_has_word(names, "cron"))
+        return NULL;
+    bool fits = cJSON_IsString(item) && text_check_name("alarm", item->valuestring, &ignored);
+    return g_strdup_printf("; an alarm is named by its path, as in PUT /v1/alarms/%s, and "
+                           "described by 'label'",
+                           fits ? item->valuestring : "NAME");
+}
+
 bool fields_check_names(const cJSON *fields, const char *names, Fault *fault) {
     for (const cJSON *item = fields ? fields->child : NULL; item; item = item->next) {
         if (text_has_word(names, item->string))
             continue;
         g_autofree char *trimmed = g_strstrip(g_strdup(names));
         g_auto(GStrv) known = g_strsplit(trimmed, " ", -1);
-        g_autofree char *hint = *known ? text_suggest(item->string, (const char *const *)known)
-                                       : g_strdup("; this takes no fields");
+        g_autofree char *hint = advise_on_name(item, names);
+        if (!hint)
+            hint = *known ? text_suggest(item->string, (const char *const *)known)
+                          : g_strdup("; this takes no fields");
         return fault_invalid(fault, item->string, "unknown field '%.60s'%s", item->string, hint);
     }
     return true;

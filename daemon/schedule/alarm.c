@@ -1,5 +1,7 @@
 #include "schedule/alarm.h"
 
+#include "base/zone.h"
+
 const char *const ALARM_STATE_NAMES[] = {"scheduled", "ringing", "snoozed", "done", "disabled"};
 
 Alarm *alarm_new(const char *id, bool named, const AlarmSpec *spec, Progress progress) {
@@ -75,16 +77,41 @@ bool alarm_continues(const Alarm *old, const AlarmSpec *spec) {
     return old && old->spec->enabled == spec->enabled && rule_equal(&old->spec->rule, &spec->rule);
 }
 
+// Calendars go by whole days, so they are left to the scheduler, which drops a skip that is no
+// occurrence.
+static int64_t carried_skip_ns(const Alarm *old, const Rule *rule, GTimeZone *host_zone) {
+    int64_t skip_ns = old->progress.skip_ns;
+    if (skip_ns == NEVER || rule->kind == RULE_COUNTDOWN)
+        return NEVER;
+    if (rule->kind == RULE_ONCE)
+        return rule_equal(&old->spec->rule, rule) ? skip_ns : NEVER;
+    RuleContext context = {.host_zone = host_zone};
+    Rule that_day = *rule;
+    that_day.except = that_day.only = NULL;
+    if (rule_next_ns(&that_day, &context, skip_ns - 1) == skip_ns)
+        return skip_ns;
+    int64_t local_s =
+        zone_local_s(rule_zone(&old->spec->rule, host_zone), floor_div(skip_ns, NS_PER_S));
+    int day = (int)floor_div(local_s, S_PER_DAY);
+    that_day.from_day = MAX(rule->from_day, day);
+    that_day.until_day = MIN(rule->until_day, day);
+    int64_t first_ns = rule_next_ns(&that_day, &context, skip_ns - 3 * NS_PER_DAY);
+    return first_ns != NEVER && rule_next_ns(&that_day, &context, first_ns) == NEVER ? first_ns
+                                                                                     : NEVER;
+}
+
 Progress alarm_fresh_progress(const Alarm *old, const AlarmSpec *spec, GTimeZone *host_zone,
                               int64_t asked_ns) {
     Progress progress = progress_new(&spec->rule, host_zone, asked_ns);
-    if (!old || !spec->enabled || !rule_repeats(&spec->rule))
+    if (!old)
         return progress;
-    // A time that the old rule has rung, or was to skip, may be one of the new rule's too.
     GTimeZone *zone = rule_zone(&spec->rule, host_zone);
+    progress_set_skip(&progress, zone, carried_skip_ns(old, &spec->rule, host_zone));
+    if (!spec->enabled || !rule_repeats(&spec->rule))
+        return progress;
+    // A time that the old rule has rung may be one of the new rule's too.
     progress.rung_ns = old->progress.rung_ns;
     if (progress.rung_ns > asked_ns && progress.rung_ns <= old->progress.cursor_ns)
         progress_set_cursor(&progress, zone, progress.rung_ns);
-    progress_set_skip(&progress, zone, old->progress.skip_ns);
     return progress;
 }

@@ -56,5 +56,6 @@ cJSON *alarm_json(const Alarm *alarm, GTimeZone *host_zone);
 // countdown is not disturbed.
 bool alarm_continues(const Alarm *old, const AlarmSpec *spec);
 // The progress with which `spec`, asked for at `asked_ns`, starts afresh in the place of `old`.
+// A skip stays if its time does, or moves to a repeating rule's only time on that day.
 Progress alarm_fresh_progress(const Alarm *old, const AlarmSpec *spec, GTimeZone *host_zone,
                               int64_t asked_ns);

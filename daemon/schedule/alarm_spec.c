@@ -47,6 +47,16 @@ static cJSON *read_integer(const cJSON *fields, const Field *field, Fault *fault
                : NULL;
 }
 
+static cJSON *read_repeat(const cJSON *fields, const Field *field, Fault *fault) {
+    const char *text = json_get_text(fields, field->name);
+    if (!cJSON_IsBool(json_get(fields, field->name)) && !(text && g_ascii_isalpha(*text)))
+        return read_integer(fields, field, fault);
+    fault_invalid(fault, field->name,
+                  "'repeat' is the number of times that its sound plays in one ring; to ring on "
+                  "more days than one, use 'days', as in days=daily or days=mon-fri, or 'cron'");
+    return NULL;
+}
+
 static cJSON *read_duration(const cJSON *fields, const Field *field, Fault *fault) {
     int64_t duration_ns = 0;
     return fields_duration(fields, field->name, field->min, field->max, &duration_ns, fault)
@@ -77,7 +87,7 @@ static const Field FIELDS[] = {
     {"tune", read_text, .max = INT_MAX},
     {"notes", .read = read_json},
     {"format", read_word, .max = WORD_MAX_CHARS},
-    {"repeat", read_integer, 1, .max = 3600000},
+    {"repeat", read_repeat, 1, .max = 3600000},
     {"volume", read_integer, .max = 100},
     {"voice", read_word, .max = WORD_MAX_CHARS},
     {"fade", read_duration, .max = NS_PER_HOUR},

@@ -209,6 +209,13 @@ bool rule_check_ahead(const Rule *rule, const RuleContext *context, int64_t now_
     if (rule_next_ns(&lifted, context, now_unix_ns) != NEVER)
         return fault_invalid(fault, "only",
                              "this never occurs: 'only' holds none of its days to come");
+    lifted.until_day = LAST_DAY;
+    int64_t next_ns = rule_next_ns(&lifted, context, now_unix_ns);
+    int64_t today = floor_div(zone_local_s(zone, floor_div(now_unix_ns, NS_PER_S)), S_PER_DAY);
+    if (next_ns != NEVER && rule->until_day >= today)
+        return fault_invalid(fault, "until",
+                             "this never occurs: its next time, %s, is after 'until' (%s)",
+                             zone_format(zone, next_ns).text, day_format(rule->until_day).text);
     return fault_invalid(fault, "until",
                          "this never occurs again: its last time is in the past; it is now %s",
                          now.text);

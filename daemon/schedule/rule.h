@@ -54,9 +54,11 @@ typedef struct {
 bool rule_read(const cJSON *fields, GTimeZone *host_zone, int64_t now_unix_ns, Rule *rule,
                Fault *fault);
 // Gives `old` with the RULE_FIELDS in `changes`, where null or empty removes one. A new `at`, `in`,
-// `cron` or `bcd` replaces the old one, and takes along what cannot go with it. `days` makes a
-// one-off weekly at its time of day, and removing `days` does the reverse. `tz` keeps the reading
-// of the wall clock, unless `at` had an offset. With no such changes this is a copy.
+// `cron` or `bcd` replaces the old one, and `cron` replaces `days` too. What only a repeating rule
+// can have is never dropped unasked. A time alone keeps the date of a one-off that is more than a
+// day ahead. `days` makes a one-off weekly at its time of day, and removing `days` does the
+// reverse. `tz` keeps the reading of the wall clock, unless `at` had an offset. With no such
+// changes this is a copy.
 bool rule_patch(const Rule *old, const cJSON *changes, GTimeZone *host_zone, int64_t now_unix_ns,
                 Rule *rule, Fault *fault);
 // Adds the fields that are set, in canonical form. A one-off has its date: "2027-03-01T07:30:00"

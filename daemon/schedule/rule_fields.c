@@ -24,6 +24,7 @@ typedef struct {
     const cJSON *given; // by the user; the rest come from an older rule, and may give way
     GTimeZone *zone;
     int64_t now_unix_ns;
+    const char *kept_date; // which a time alone is to have, or NULL for the next such time
     Rule rule;
 } Reader;
 
@@ -48,10 +49,22 @@ static bool rule_out(Reader *reader, const char *name, const char *rival, const 
 
 static bool rule_out_repeats(Reader *reader, const char *rival, const char *advice, Fault *fault) {
     static const char *const NAMES[] = {"days", "from", "until", "except", "only"};
-    for (size_t i = 0; i < G_N_ELEMENTS(NAMES); i++)
-        if (!rule_out(reader, NAMES[i], rival, advice, fault))
-            return false;
-    return true;
+    g_autoptr(GString) lost = g_string_new(NULL);
+    const char *first = NULL;
+    for (size_t i = 0; i < G_N_ELEMENTS(NAMES); i++) {
+        if (is_given(reader, NAMES[i]))
+            return rule_out(reader, NAMES[i], rival, advice, fault);
+        if (!fields_has(reader->fields, NAMES[i]))
+            continue;
+        g_string_append_printf(lost, "%s'%s'", first ? ", " : "", NAMES[i]);
+        first = first ? first : NAMES[i];
+    }
+    return !first ||
+           fault_invalid(fault, first,
+                         "this alarm repeats, and would lose %s to ring only once; to move one "
+                         "ring, skip it and add another alarm; to end the repeats, give each of "
+                         "those an empty value in the same request, as in %s=",
+                         lost->str, first);
 }
 
 static bool read_at(Reader *reader, const char *text, Fault *fault) {
@@ -61,6 +74,11 @@ static bool read_at(Reader *reader, const char *text, Fault *fault) {
     if (!when.has_time)
         return fault_invalid(fault, "at", "'%.60s' needs a time of day, as in '%.60s 07:30'", text,
                              text);
+    if (!when.has_day && reader->kept_date && !fields_has(reader->fields, "days")) {
+        g_autofree char *dated = g_strconcat(reader->kept_date, " ", text, NULL);
+        if (!when_parse(dated, reader->zone, reader->now_unix_ns, &when, fault))
+            return fault_blame(fault, "at");
+    }
     // The RTC rings on whole seconds, and late is better than early.
     when.local_ns += floor_mod(-when.local_ns, NS_PER_S);
     if (!when.has_day && fields_has(reader->fields, "days")) {
@@ -193,7 +211,7 @@ static bool check_possible(const Rule *rule, Fault *fault) {
 
 // Reads `given` on top of `fields`, which it changes.
 static bool read_over(cJSON *fields, const cJSON *given, GTimeZone *host_zone, int64_t now_unix_ns,
-                      Rule *rule, Fault *fault) {
+                      const char *kept_date, Rule *rule, Fault *fault) {
     for (const cJSON *item = given ? given->child : NULL; item; item = item->next) {
         if (!text_has_word(RULE_FIELDS, item->string))
             continue;
@@ -201,8 +219,8 @@ static bool read_over(cJSON *fields, const cJSON *given, GTimeZone *host_zone, i
         if (!is_blank(item))
             cJSON_AddItemReferenceToObject(fields, item->string, (cJSON *)item);
     }
-    Reader reader = {fields, given, host_zone, now_unix_ns,
-                     .rule = {.from_day = INT_MIN, .until_day = INT_MAX}};
+    Reader reader = {fields,      given,     host_zone,
+                     now_unix_ns, kept_date, .rule = {.from_day = INT_MIN, .until_day = INT_MAX}};
     bool valid = read_zone(&reader, fault) && read_kind(&reader, fault) &&
                  read_days(&reader, fault) &&
                  read_day(&reader, "from", &reader.rule.from_day, fault) &&
@@ -220,7 +238,7 @@ static bool read_over(cJSON *fields, const cJSON *given, GTimeZone *host_zone, i
 bool rule_read(const cJSON *fields, GTimeZone *host_zone, int64_t now_unix_ns, Rule *rule,
                Fault *fault) {
     g_autoptr(cJSON) own = cJSON_CreateObject();
-    return read_over(own, fields, host_zone, now_unix_ns, rule, fault);
+    return read_over(own, fields, host_zone, now_unix_ns, NULL, rule, fault);
 }
 
 static bool names_a_kind(const cJSON *fields) {
@@ -230,11 +248,11 @@ static bool names_a_kind(const cJSON *fields) {
     return false;
 }
 
-static TimeText once_time_of_day(const Rule *rule, GTimeZone *host_zone) {
+static int64_t once_local_s(const Rule *rule, GTimeZone *host_zone) {
     int64_t local_s = floor_div(rule->once.local_ns, NS_PER_S);
     if (rule->once.is_fixed)
         local_s = zone_local_s(rule_zone(rule, host_zone), local_s - rule->once.offset_s);
-    return time_of_day_format((int)floor_mod(local_s, S_PER_DAY));
+    return local_s;
 }
 
 static const char *kind_field(RuleKind kind) {
@@ -250,11 +268,18 @@ bool rule_patch(const Rule *old, const cJSON *changes, GTimeZone *host_zone, int
                 Rule *rule, Fault *fault) {
     g_autoptr(cJSON) fields = cJSON_CreateObject();
     rule_write(old, fields);
+    bool is_once = old->kind == RULE_ONCE;
+    int64_t local_s = is_once ? once_local_s(old, host_zone) : 0;
+    DateText date = day_format((int)floor_div(local_s, S_PER_DAY));
+    bool keeps_date =
+        is_once && when_unix_ns(old->once, rule_zone(old, host_zone)) > now_unix_ns + NS_PER_DAY;
     if (names_a_kind(changes))
         cJSON_DeleteItemFromObjectCaseSensitive(fields, kind_field(old->kind));
-    else if (old->kind == RULE_ONCE && !is_blank(json_get(changes, "days")))
-        cJSON_SetValuestring(json_get(fields, "at"), once_time_of_day(old, host_zone).text);
-    return read_over(fields, changes, host_zone, now_unix_ns, rule, fault);
+    else if (is_once && !is_blank(json_get(changes, "days")))
+        cJSON_SetValuestring(json_get(fields, "at"),
+                             time_of_day_format((int)floor_mod(local_s, S_PER_DAY)).text);
+    return read_over(fields, changes, host_zone, now_unix_ns, keeps_date ? date.text : NULL, rule,
+                     fault);
 }
 
 static char *format_once(When once) {

@@ -319,6 +319,8 @@ def test_a_ring_that_is_never_heard_is_recorded_as_failed(chimed):
     (DAILY | {"volume": 101}, "volume", "0 to 100"),
     (DAILY | {"snooze": 9}, "snooze", "unit"),
     (DAILY | {"ring_for": "2h"}, "ring_for", "1h"),
+    (DAILY | {"id": "work"}, "id", "PUT /v1/alarms/work"),
+    ({"at": "07:00", "repeat": "daily"}, "repeat", "days=daily"),
     (DAILY | {"lable": "x"}, "lable", "label"),
 ])
 def test_a_bad_alarm_is_refused_with_its_cause(shared_chimed, fields, field, words):

@@ -168,6 +168,25 @@ def test_a_one_off_keeps_its_date_and_zone_when_its_time_changes(page, chimed):
     assert chimed.get("/v1/alarms/call").json["next"] == "2150-05-05T08:15:00+09:00"
 
 
+def test_the_editor_ends_repeats_gives_up_a_date_and_shows_a_notice(page, chimed):
+    path = "/v1/alarms/a"
+    chimed.put(path, at="07:00", days="mon", until="2150-01-01", volume=0).ok()
+    page.open(chimed)
+    page.click(".alarm .grow")
+    page.click("#editor-days label:has([value=mon])")
+    page.click("#editor summary")
+    page.pick("[name=date]", "2149-05-05")
+    save_alarm(page)
+    page.wait_text("#notices", "Its volume is 0")
+    assert chimed.get(path).json["at"] == "2149-05-05T07:00:00"
+    page.open(chimed)
+    page.click(".alarm .grow")
+    page.click("#editor summary")
+    page.pick("[name=date]", "")
+    save_alarm(page)
+    assert chimed.get(path).json["at"] < "2100"
+
+
 def test_a_refusal_is_shown_in_the_form(page, chimed):
     page.expect_in_console("status of 400")
     page.open(chimed)

@@ -1,0 +1,93 @@
+"""Changes to alarms that could cost a morning: they are refused, kept safe, or noticed."""
+
+import pytest
+
+from alarm_helpers import DAILY, playing, restart_at, story
+from harness import starting_at, wait_until
+
+PATH = "/v1/alarms/a"
+
+
+@pytest.fixture
+def night(launch):
+    return launch(env=starting_at("2027-03-01 01:30:00"))
+
+
+def test_a_patch_does_not_end_repeats_unasked(night):
+    night.put("/v1/calendars/off", "2027-12-25\n").ok()
+    alarm = night.put(PATH, DAILY | {"except": "off", "until": "2028-01-01"}).ok()
+    for once in {"at": "tomorrow 8am"}, {"in": "4m"}:
+        problem = night.patch(PATH, once).problem(400)
+        assert "lose 'days', 'until', 'except'" in problem["detail"]
+    assert night.patch(PATH, days="").problem(400)["field"] == "until"
+    assert night.get(PATH).json == alarm
+    once = night.patch(PATH, {"at": "8am", "days": "", "until": "", "except": None}).ok()
+    assert (once["at"], once.get("notice")) == ("2027-03-01T08:00:00", None)
+    night.patch(PATH, cron="@daily").ok()
+    assert "no longer repeats" in night.patch(PATH, at="8am").ok()["notice"]
+
+
+def test_a_skip_stays_on_its_day(night):
+    night.put(PATH, DAILY).ok()
+    night.post(PATH + "/skip").ok()
+    for change in {"at": "7:15"}, {"enabled": False}, {"at": "6:45"}, {"enabled": True}:
+        alarm = night.patch(PATH, change).ok()
+        assert (alarm["skipped"], alarm.get("notice")) == (
+            f"2027-03-01T{alarm['at']}:00+01:00", None)
+    assert alarm["next"] == "2027-03-02T06:45:00+01:00"
+    restart_at(night, "2027-03-01 06:44:59")
+    wait_until(lambda: story(night, "a") == ["skipped"])
+    assert playing(night) is None
+
+
+def test_a_skip_that_passes_while_it_is_off_costs_no_other_day(night):
+    night.put(PATH, DAILY).ok()
+    night.post(PATH + "/skip").ok()
+    night.patch(PATH, enabled=False).ok()
+    restart_at(night, "2027-03-02 06:00:00")
+    alarm = night.patch(PATH, enabled=True).ok()
+    assert (alarm["skipped"], alarm["next"]) == (None, "2027-03-02T07:00:00+01:00")
+
+
+@pytest.mark.parametrize("change, following", [
+    ({"cron": "0 8,9 * * *"}, "03-01T08"), ({"days": "tue"}, "03-02T07"),
+    ({"at": "8am", "days": ""}, "03-01T08")])
+def test_a_skip_that_no_longer_fits_is_taken_back_aloud(night, change, following):
+    night.put(PATH, DAILY).ok()
+    night.post(PATH + "/skip").ok()
+    alarm = night.patch(PATH, change).ok()
+    assert (alarm["skipped"], alarm["next"]) == (None, f"2027-{following}:00:00+01:00")
+    assert "skip of 2027-03-01T07:00" in alarm["notice"]
+
+
+def test_what_is_probably_not_meant_gets_a_notice(night):
+    night.patch("/v1/settings", quiet="22:00-07:00").ok()
+    for fields, words in [
+            ({"sound": "doorbell", "fade": "1m"}, "before its fade of 1m"),
+            ({"fade": "20m"}, "ends after 10m"),
+            ({"volume": 0}, "its volume is 0"),
+            ({"at": "6:59", "priority": "normal"}, "quiet hours, 22:00-07:00"),
+            ({"at": "Tomorrow 7am"}, "29 hours away"),
+            ({"tz": "Etc/GMT-5"}, "5 hours east")]:
+        alarm = night.put(PATH, {"at": "7:00"} | fields).ok()
+        assert words in alarm["notice"]
+        assert night.put(PATH, alarm).ok(200)["next"] == alarm["next"]
+        assert "notice" not in night.get(PATH).json
+    for fields in [{"sound": "doorbell", "fade": "1m", "ring_for": "5m"}, {"fade": "1m"},
+                   {"priority": "low"}, {"at": "6:59"}, {"at": "tomorrow 1am"}]:
+        assert "notice" not in night.put(PATH, {"at": "7:00"} | fields).ok()
+    night.patch("/v1/settings", volume=0).ok()
+    assert "master volume is 0" in night.post("/v1/alarms", DAILY).ok()["notice"]
+    status = night.get("/v1/status").json
+    assert (status["volume"], status["quiet"]) == (0, "22:00-07:00")
+    restart_at(night, "2027-03-01 04:00:00")
+    assert "past midnight" not in night.put(PATH, at="tomorrow 7am").ok()["notice"]
+
+
+def test_a_calendar_that_leaves_an_alarm_no_day_names_it(night):
+    night.put("/v1/calendars/days", "2027-06-01\n").ok()
+    night.put(PATH, DAILY | {"only": "days"}).ok()
+    night.put("/v1/alarms/b", DAILY | {"except": "days"}).ok()
+    assert night.put("/v1/calendars/days", "2027-06-02\n").ok()["notes"] == []
+    [note] = night.put("/v1/calendars/days", "2026-06-02\n").ok()["notes"]
+    assert "alarm 'a' will never ring again" in note
