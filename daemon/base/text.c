@@ -119,8 +119,9 @@ char *text_decode(const void *bytes, size_t size, Fault *fault) {
 
 char *text_plain(const char *text) {
     GString *plain = g_string_sized_new(strlen(text));
-    for (; *text; text = g_utf8_next_char(text)) {
-        gunichar c = g_utf8_get_char(text);
+    g_autofree char *valid = g_utf8_make_valid(text, -1);
+    for (const char *at = valid; *at; at = g_utf8_next_char(at)) {
+        gunichar c = g_utf8_get_char(at);
         if (c >= 0x80 && (g_unichar_isspace(c) || c == 0x200b || c == 0xfeff))
             c = ' ';
         else if ((c >= 0x2010 && c <= 0x2015) || c == 0x2212)

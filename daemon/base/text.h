@@ -9,7 +9,8 @@
 char *text_decode(const void *bytes, size_t size, Fault *fault);
 
 // A copy with each Unicode space (non-breaking, thin, zero-width) as " " and each dash as "-", as
-// they come from web pages and word processors. Character positions are kept.
+// they come from web pages and word processors. Character positions are kept. A byte that is not
+// UTF-8, as a command line may hold, becomes U+FFFD.
 char *text_plain(const char *text);
 
 // A decimal number and nothing else: no hex, infinity or NaN. Blanks around it are allowed.

@@ -51,9 +51,15 @@ TEST(a_fault_stays_valid_utf8_when_cut) {
     assert_string_equal(fault.detail, "?");
 }
 
+TEST(plain_text_ends_where_a_broken_character_does) {
+    g_autofree char *plain = text_plain("5\u00a0s\xf0\0more");
+    assert_string_equal(plain, "5 s\ufffd");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(encodings_and_line_ends_change_nothing),
+        cmocka_unit_test(plain_text_ends_where_a_broken_character_does),
         cmocka_unit_test(binary_data_is_refused),
         cmocka_unit_test(numbers_are_plain_decimals),
         cmocka_unit_test(the_nearest_name_is_suggested),
