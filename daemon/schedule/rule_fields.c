@@ -91,6 +91,8 @@ static bool read_at(Reader *reader, const char *text, Fault *fault) {
         reader->rule.pattern = pattern_daily((int)floor_mod(when.local_ns / NS_PER_S, S_PER_DAY));
         return true;
     }
+    if (when.local_ns / NS_PER_DAY > LAST_DAY)
+        return fault_invalid(fault, "at", "the next '%.60s' is after the year %d", text, LAST_YEAR);
     reader->rule.kind = RULE_ONCE;
     reader->rule.once = when;
     return when.has_day ? rule_out_repeats(reader, "an 'at' that names its day",

@@ -157,9 +157,19 @@ TEST(a_sound_rule_passes_the_checks) {
     assert_false(rule_uses_calendar(&rule, "holidays"));
 }
 
+TEST(a_time_alone_is_not_given_a_day_that_could_not_be_read_back) {
+    g_autoptr(cJSON) fields = test_fields("{'at':'07:30'}");
+    g_auto(Rule) rule = {0};
+    Fault fault;
+    assert_false(rule_read(fields, test_context()->host_zone, test_instant("2199-12-31 08:00"),
+                           &rule, &fault));
+    assert_contains(fault.detail, "after the year 2199");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(what_is_written_reads_back_the_same_at_any_time),
+        cmocka_unit_test(a_time_alone_is_not_given_a_day_that_could_not_be_read_back),
         cmocka_unit_test(a_patch_changes_what_it_names),
         cmocka_unit_test(a_patch_cannot_leave_a_conflict_or_no_time),
         cmocka_unit_test(refusals_name_the_field_and_the_cause),
