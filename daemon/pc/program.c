@@ -9,6 +9,7 @@
 #define DIGITS "0123456789"
 #define BEYOND_ANY_LIMIT (UINT64_C(1) << 60) // stands in for larger numbers
 #define PORTS "40, 41, 42, 43, 61, 62, 70 or 71"
+#define DATA_BINARY "send a file with curl's --data-binary: -d drops its line ends"
 
 // An `int` with all six byte registers has 14 words. The list ends with NULL.
 enum { MAX_WORDS = 14, MAX_WORD_BYTES = 40 };
@@ -23,9 +24,10 @@ typedef struct {
     Program *program;
     GArray *loops;
     int64_t executed; // in one pass of the innermost open block
+    bool has_assembly;
 } Parser;
 
-// b6, 0b6h, 0xb6 or 10110110b.
+// b6, 0b6h, 0xb6, &hb6 or 10110110b.
 static bool parse_hex(const char *word, const char *what, unsigned highest, unsigned *value,
                       Fault *fault) {
     const char *digits = word;
@@ -35,7 +37,7 @@ static bool parse_hex(const char *word, const char *what, unsigned highest, unsi
         word[length - 1] == 'b') {
         base = 2;
         length--;
-    } else if (word[0] == '0' && word[1] == 'x') {
+    } else if ((word[0] == '0' && word[1] == 'x') || (word[0] == '&' && word[1] == 'h')) {
         digits += 2;
         length -= 2;
     } else if (word[length - 1] == 'h') {
@@ -76,12 +78,27 @@ static bool parse_count(const char *word, int64_t *count) {
     return true;
 }
 
+bool program_check_port(unsigned port, bool writes, Fault *fault) {
+    if (port > UINT8_MAX || !board_has_port(port))
+        return fault_invalid(fault, NULL,
+                             "there is no port %xh (%u in decimal); use " PORTS
+                             ", which assembly writes like 43h",
+                             port, port);
+    return !writes || port != PORT_62 ||
+           fault_invalid(fault, NULL, "port 62 can only be read; write to port 61");
+}
+
+// A port written as &H43 is BASIC's, whose plain numbers are decimal.
 static bool parse_out(Words words, Statement *statement, Fault *fault) {
-    if (!parse_port(words[0], &statement->target, fault))
+    if (!parse_port(words[0], &statement->target, fault) ||
+        !program_check_port(statement->target, true, fault))
         return false;
-    if (statement->target == PORT_62)
-        return fault_invalid(fault, NULL, "port 62 can only be read; write to port 61");
-    return parse_byte(words[1], &statement->value, fault);
+    int64_t decimal;
+    if (*words[0] != '&' || !parse_count(words[1], &decimal))
+        return parse_byte(words[1], &statement->value, fault);
+    statement->value = (uint8_t)decimal;
+    return decimal <= UINT8_MAX ||
+           fault_invalid(fault, NULL, "'%s' is not a byte; write 0 to 255", words[1]);
 }
 
 static bool parse_in(Words words, Statement *statement, Fault *fault) {
@@ -271,6 +288,29 @@ static const struct Keyword *find_keyword(const char *word, size_t length) {
     return NULL;
 }
 
+// What textbooks have that a program cannot, and what to write in its place.
+static void advise_on_foreign(Words words, Fault *fault) {
+    static const struct {
+        const char *words, *advice;
+    } FOREIGN[] = {
+        {"outb outp outportb outport",
+         "write C's outb(0xb6, 0x43) or outp(0x43, 0xb6) as 'out 43 b6', port first"},
+        {"inb inp inportb inport", "read a port with 'in 61'; to change its bits, write 'in "
+                                   "al,61h', 'or al,3' and 'out 61h,al'"},
+        {"loop jmp jz jnz je jne dec cmp test for next while goto delay sleep usleep call",
+         "there are no jumps or calls; use 'wait 500ms', 'repeat 30' ... 'end', or 'until 61 20 "
+         "20'"},
+    };
+    for (; *words; words++) {
+        g_autofree char *name = g_strndup(*words, strcspn(*words, "("));
+        for (size_t i = 0; i < G_N_ELEMENTS(FOREIGN); i++)
+            if (text_has_word(FOREIGN[i].words, name)) {
+                fault_invalid(fault, NULL, "'%.40s' cannot be run; %s", name, FOREIGN[i].advice);
+                return;
+            }
+    }
+}
+
 static bool refuse_keyword(const char *word, Fault *fault) {
     const char *names[G_N_ELEMENTS(keywords) + 1] = {0};
     for (size_t i = 0; i < G_N_ELEMENTS(keywords); i++)
@@ -346,6 +386,10 @@ static bool parse_statement(Words words, int count, Statement *statement, Fault 
         if (strlen(words[i]) > MAX_WORD_BYTES)
             return fault_invalid(fault, NULL, "word %d is too long; a comment starts with ';'",
                                  i + 1);
+    if (assembly_recognise(words)) {
+        statement->op = OP_ASSEMBLY;
+        return assembly_parse(words, &statement->instruction, fault);
+    }
     const struct Keyword *keyword = find_keyword(words[0], strlen(words[0]));
     if (!keyword)
         return refuse_keyword(words[0], fault);
@@ -364,8 +408,15 @@ static bool parse_lines(Parser *parser, char *text, Fault *fault) {
         if (!count)
             continue;
         Statement statement = {.line = number};
-        if (!parse_statement(words, count, &statement, fault))
+        // BASIC's line number.
+        int skipped = count > 1 && !words[0][strspn(words[0], DIGITS)];
+        if (!parse_statement(words + skipped, count - skipped, &statement, fault)) {
+            advise_on_foreign(words, fault);
             return program_blame_line(fault, number);
+        }
+        parser->has_assembly |= statement.op == OP_ASSEMBLY;
+        if (statement.op == OP_INT && count - skipped == 2 && parser->has_assembly)
+            statement.op = OP_ASSEMBLY_INT;
         if (!append(parser, statement, fault))
             return false;
     }
@@ -378,16 +429,34 @@ static bool parse_lines(Parser *parser, char *text, Fault *fault) {
     if (!statements->len)
         return fault_invalid(fault, NULL,
                              "the program has no statement; write one a line, as in 'out 43 b6', "
-                             "and send a file with curl's --data-binary: -d drops its line ends");
+                             "and " DATA_BINARY);
     return true;
 }
 
+// A lone line that holds a second statement, even in its comment, has lost its line ends.
+static bool runs_together(const char *text) {
+    enum { SEARCHED_SIZE = 2000 };
+    if (strchr(text, '\n'))
+        return false;
+    text += strspn(text, " \t" DIGITS);
+    g_autofree char *start = g_ascii_strdown(text, (gssize)strnlen(text, SEARCHED_SIZE));
+    return g_regex_match_simple(
+        ".((out|(?<!m)in|until)\\s+(&h|0x)?[467]\\d|(wait|repeat)\\s+\\d|(mov|in)\\s+[a-d][lhx],)",
+        start, G_REGEX_RAW, 0);
+}
+
 Program *program_parse(const char *text, Fault *fault) {
+    if (runs_together(text)) {
+        fault_invalid(fault, NULL,
+                      "there are too many statements on it; write one a line, and " DATA_BINARY);
+        program_blame_line(fault, 1);
+        return NULL;
+    }
     Program *program = g_new0(Program, 1);
     program->statements = g_array_new(false, false, sizeof(Statement));
     g_autoptr(GArray) loops = g_array_new(false, false, sizeof(OpenLoop));
     g_autofree char *plain = text_plain(text);
-    Parser parser = {program, loops, 0};
+    Parser parser = {program, .loops = loops};
     if (parse_lines(&parser, plain, fault))
         return program;
     program_free(program);
@@ -402,9 +471,13 @@ void program_free(Program *program) {
 bool program_recognise(const char *text) {
     while (*(text += strspn(text, " \t\r\n")) == ';' || *text == '#')
         text += strcspn(text, "\n");
+    text += strspn(text, DIGITS " \t");
     size_t length = strcspn(text, " \t");
+    bool is_borrowed = !g_ascii_strncasecmp(text, "mov ", 4) ||
+                       !g_ascii_strncasecmp(text, "mov\t", 4) || g_str_has_prefix(text, "outb") ||
+                       g_str_has_prefix(text, "outp");
     // An RTTTL tune may be named "Out of time", but then a colon follows on the line.
-    return find_keyword(text, length) && text[strcspn(text, ":;#\n")] != ':';
+    return (is_borrowed || find_keyword(text, length)) && text[strcspn(text, ":;#\n")] != ':';
 }
 
 bool program_blame_line(Fault *fault, int line) {

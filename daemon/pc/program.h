@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/fault.h"
+#include "pc/assembly.h"
 #include "pc/bios.h"
 
 enum { PROGRAM_MAX_STATEMENTS = 1000000 };
@@ -23,6 +24,8 @@ typedef enum {
     OP_END,
     OP_GATE,
     OP_WIRE,
+    OP_ASSEMBLY,
+    OP_ASSEMBLY_INT, // with the registers that the assembly has set
 } Op;
 
 typedef struct {
@@ -33,6 +36,7 @@ typedef struct {
     union {
         int64_t length; // of a wait
         Registers registers;
+        Instruction instruction;
         int source; // of a wire
         struct {
             int count;   // passes
@@ -52,6 +56,9 @@ void program_free(Program *program);
 
 // Whether the first word outside comments is one of the language's, to tell a program from a tune.
 bool program_recognise(const char *text);
+
+// Refuses a port that the board lacks, or that cannot be written.
+bool program_check_port(unsigned port, bool writes, Fault *fault);
 
 // Puts the line in a fault that is already set. Returns false.
 bool program_blame_line(Fault *fault, int line);

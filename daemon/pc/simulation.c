@@ -15,6 +15,7 @@ typedef struct {
     int64_t carry;      // what rounding left of earlier waits, in billionths of a clock
     bool uses_counter1; // for something other than the refresh
     bool ended;
+    Cpu cpu;
 } Progress;
 
 struct Simulation {
@@ -65,10 +66,15 @@ static bool run_out(Simulation *simulation, const Statement *statement, Fault *f
     return after_write(simulation, fault);
 }
 
-static bool run_in(Simulation *simulation, const Statement *statement, Fault *fault G_GNUC_UNUSED) {
-    uint8_t byte = board_in(&simulation->outcome.bios.board, statement->target);
+static uint8_t read_port(Simulation *simulation, uint8_t port) {
+    uint8_t byte = board_in(&simulation->outcome.bios.board, port);
     if (!simulation->listener)
         g_byte_array_append(simulation->outcome.reads, &byte, 1);
+    return byte;
+}
+
+static bool run_in(Simulation *simulation, const Statement *statement, Fault *fault G_GNUC_UNUSED) {
+    read_port(simulation, statement->target);
     return true;
 }
 
@@ -139,10 +145,35 @@ static bool run_until_flag(Simulation *simulation, const Statement *statement G_
     return simulation->outcome.bios.wait_flag & BIOS_WAIT_OVER || finish_wait(simulation, fault);
 }
 
+static bool run_assembly(Simulation *simulation, const Statement *statement, Fault *fault) {
+    Cpu *cpu = &simulation->progress.cpu;
+    Instruction instruction = statement->instruction;
+    bool writes = instruction.mnemonic == ASM_OUT;
+    if (!writes && instruction.mnemonic != ASM_IN) {
+        cpu_compute(cpu, instruction);
+        return true;
+    }
+    unsigned port = cpu_read(cpu, writes ? instruction.to : instruction.from);
+    if (!program_check_port(port, writes, fault))
+        return false;
+    if (writes)
+        return run_out(simulation,
+                       &(Statement){.target = port, .value = cpu_read(cpu, instruction.from)},
+                       fault);
+    cpu_write(cpu, instruction.to, read_port(simulation, port));
+    return true;
+}
+
 static bool run_int(Simulation *simulation, const Statement *statement, Fault *fault) {
     Bios *bios = &simulation->outcome.bios;
     simulation->progress.costly_steps++;
-    Registers registers = bios_call(bios, statement->target, statement->registers);
+    uint16_t *words = simulation->progress.cpu.words;
+    Registers held = {.ax = words[CPU_AX], .cx = words[CPU_CX], .dx = words[CPU_DX]};
+    Registers registers =
+        bios_call(bios, statement->target, statement->op == OP_INT ? statement->registers : held);
+    words[CPU_AX] = registers.ax;
+    words[CPU_CX] = registers.cx;
+    words[CPU_DX] = registers.dx;
     if (!simulation->listener)
         g_array_append_val(simulation->outcome.calls, registers);
     return !bios->blocked || finish_wait(simulation, fault);
@@ -198,6 +229,8 @@ static bool (*const operations[])(Simulation *, const Statement *, Fault *) = {
     [OP_END] = run_end,
     [OP_GATE] = run_gate,
     [OP_WIRE] = run_wire,
+    [OP_ASSEMBLY] = run_assembly,
+    [OP_ASSEMBLY_INT] = run_int,
 };
 
 static void start_pass(Simulation *simulation) {

@@ -52,6 +52,7 @@ TEST(time_passes_exactly) {
         {"wait 1.5 S", 1789773},
         {"wait 5ticks|wait 1 tick", 6 * CLOCKS_PER_TICK},
         {"wait 1h30m|wait 1 hour 30 minutes", 10800 * CLOCKS_PER_S},
+        {"wait 1 min 40 s", 100 * CLOCKS_PER_S},
         {"wait 2d", SIMULATION_MAX_CLOCKS},
         {"repeat 1000|wait 1ms|end", CLOCKS_PER_S},
         {"repeat 3|repeat 0|wait 100|end|repeat 4|wait 1|end|end", 12},
@@ -86,7 +87,22 @@ TEST(a_fault_gives_its_line_and_cause) {
         {"out 43 b6 out 42 33", 1, "too many"},
         {"out 43 182", 1, "not a byte"},
         {"out 43 0x", 1, "not a byte"},
-        {"out 43, al", 1, "not a byte"},
+        {"out 43, al", 1, "like 43h"},
+        {"mov al,b6", 1, "0b6h"},
+        {"mov ax,0533", 1, "decimal"},
+        {"mov al,256", 1, "8 bits"},
+        {"mov ax,bl", 1, "16 bits"},
+        {"mov 3,al", 1, "comes first"},
+        {"mov ax,1193180 / 440", 1, "no expression"},
+        {"out 42h,ah", 1, "through al"},
+        {"mov dx,343h|out dx,al", 2, "no port 343h"},
+        {"out 62h,al", 1, "only be read"},
+        {"OUT &H43, 256", 1, "not a byte"},
+        {"outb(0xb6, 0x43);", 1, "'out 43 b6'"},
+        {"OUT &H61, INP(&H61) OR 3", 1, "'or al,3'"},
+        {"mov cx,9|again: loop again", 2, "no jumps"},
+        {"out 43 b6out 42 33", 1, "--data-binary"},
+        {"out 61 03 ; onwait 200ms", 1, "--data-binary"},
         {"out 67 b6", 1, "no port '67'"},
         {"out 62 0", 1, "only be read"},
         {"wait -1", 1, "cannot wait"},
@@ -217,6 +233,30 @@ TEST(playing_gives_the_speakers_writes) {
     assert_contains(fault.detail, "limit for playing");
 }
 
+TEST(textbook_assembly_and_basic_make_the_same_writes) {
+    static const char *const programs[] = {
+        "mov al,0b6h|out 43h,al|mov ax,4560|out 42h,al|mov al,ah|out 42h,al|in al,61h|"
+        "or al,00000011b|and al,0fh|out 61h,al",
+        "MOV DX, 43H|MOV AL, 182|OUT DX, AL|MOV BX, 0x11d0|MOV AL, BL|OUT 66, AL|MOV AL, BH|"
+        "OUT 42H, AL|XOR AX, AX|XOR AL, 3|OUT 61H, AL",
+        "10 OUT &H43, &HB6|20 OUT &H42, 208|30 OUT &H42, 17|40 OUT &H61, 3"};
+    for (size_t i = 0; i < G_N_ELEMENTS(programs); i++) {
+        g_autofree char *text = with_lines(programs[i]);
+        g_autoptr(GString) writes = g_string_new("");
+        int64_t clocks;
+        Fault fault;
+        assert_true(program_recognise(text));
+        assert_true(simulation_play(text, note_write, writes, &clocks, &fault));
+        assert_string_equal(writes->str, "0:43=b6 0:42=d0 0:42=11 0:61=3 ");
+    }
+    g_autoptr(Simulation) simulation = run(
+        "wait 12s|mov ah,2|int 1ah|mov al,dh|out 70h,al|mov ah,86h|mov cx,0|mov dx,978|int 15h");
+    const Outcome *outcome = simulation_outcome(simulation);
+    assert_int_equal(g_array_index(outcome->calls, Registers, 0).dx, 0x1200);
+    assert_int_equal(g_array_index(outcome->calls, Registers, 1).ax & 0xff, 0x12);
+    assert_int_equal(outcome->bios.board.now_clocks, 12 * CLOCKS_PER_S + 2331);
+}
+
 TEST(a_program_is_told_from_a_tune) {
     static const char *const programs[] = {"out 43 b6", "\n; beep: short\n  OUT\t61 3 ; a:b",
                                            "repeat 3"};
@@ -234,6 +274,7 @@ int main(void) {
         cmocka_unit_test(a_fault_gives_its_line_and_cause),
         cmocka_unit_test(until_ends_where_a_read_on_every_clock_would),
         cmocka_unit_test(playing_gives_the_speakers_writes),
+        cmocka_unit_test(textbook_assembly_and_basic_make_the_same_writes),
         cmocka_unit_test(a_program_is_told_from_a_tune),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
