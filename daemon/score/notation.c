@@ -1,6 +1,7 @@
 #include "score/notation.h"
 
 #include "base/text.h"
+#include "score/builtin.h"
 
 #include <string.h>
 
@@ -44,8 +45,7 @@ static const Notation *recognise(Reader reader, Fault *fault) {
     return NULL;
 }
 
-Score *notation_parse(const char *text, int format, Fault *fault) {
-    g_autofree char *plain = plain_tune(text);
+static Score *parse(const char *plain, int format, Fault *fault) {
     Reader reader = {plain, plain};
     if (!reader_skip(&reader, BLANKS)) {
         fault_invalid(fault, NULL, "the tune is empty");
@@ -60,5 +60,45 @@ Score *notation_parse(const char *text, int format, Fault *fault) {
         notation->parse(&reader, &builder, fault) ? score_builder_finish(&builder, fault) : NULL;
     if (!score)
         fault_prefix(fault, "%s: ", notation->title);
+    return score;
+}
+
+// Text that is no tune may still show what was meant, which says more than where it went wrong.
+static void explain_mistake(const char *text, Fault *fault) {
+    enum { SEARCHED_SIZE = 200 };
+    static const struct {
+        const char *pattern, *advice;
+    } MISTAKES[] = {
+        {"^@?[\\w./~\\\\:-]+\\.(txt|rtttl|rtx|mml|bas|ports|asm|wav|mp3|ogg|flac)$",
+         "is a file's name; to send the file, put @ before it, as in curl --data-binary @FILE"},
+        {"^(\\d\\d?\\.?(#?[a-g]\\d|-)(\\s+|$)){2}",
+         "looks like Nokia Composer's notation, which is not read; write it as RTTTL, with a head, "
+         "commas, # after the note, p for a rest and octaves 5 to 7: tune:d=4,o=5,b=120:8e6,4f#5"},
+        {"^(?=.*\\d)(\\d{0,2}[a-hp]#?\\.?\\d?\\.?\\s*(,\\s*|$)){2}",
+         "looks like RTTTL without its head; put a name and the defaults before the notes, as in "
+         "tune:d=4,o=5,b=120:8e6,8d6,f#"},
+    };
+    g_autofree char *start = g_strstrip(g_strndup(text, SEARCHED_SIZE));
+    if (builtin_description(start)) {
+        fault_invalid(fault, NULL, "'%s' is a sound's name; send it as sound=%s", start, start);
+        return;
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(MISTAKES); i++)
+        if (g_regex_match_simple(MISTAKES[i].pattern, start, G_REGEX_CASELESS | G_REGEX_RAW, 0)) {
+            fault_invalid(fault, NULL, "'%.40s' %s", start, MISTAKES[i].advice);
+            return;
+        }
+    if (g_regex_match_simple("^[a-z][a-z_-]{2,}\\d*$", start, G_REGEX_RAW, 0))
+        fault_prefix(fault, "if this names a stored sound, send sound=%.64s; as a tune: ", start);
+    else if ((*start == ';' || *start == '#') && !strchr(text, '\n'))
+        fault_prefix(fault, "if this is a file, send it with curl's --data-binary, since -d drops "
+                            "its line ends; as one line: ");
+}
+
+Score *notation_parse(const char *text, int format, Fault *fault) {
+    g_autofree char *plain = plain_tune(text);
+    Score *score = parse(plain, format, fault);
+    if (!score && format == NOTATION_ANY)
+        explain_mistake(plain, fault);
     return score;
 }

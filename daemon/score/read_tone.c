@@ -1,8 +1,11 @@
 #include "score/read.h"
 
+#include "base/duration.h"
 #include "base/fields.h"
 #include "score/builder.h"
 #include "score/pitch.h"
+
+#include <string.h>
 
 enum {
     DEFAULT_HZ = 440,
@@ -10,6 +13,7 @@ enum {
     MAX_MS = 3600000,
     MAX_TICKS = 3600 * CLOCKS_PER_S / CLOCKS_PER_TICK,
     MAX_NAME_CHARS = 20,
+    MAX_DURATION_CHARS = 200,
 };
 
 static bool read_divisor(const cJSON *fields, int *divisor, Fault *fault) {
@@ -31,6 +35,13 @@ static bool read_length(const cJSON *fields, double *ms, Fault *fault) {
         !fields_integer(fields, "ticks", 1, MAX_TICKS, &ticks, fault))
         return false;
     *ms = ticks ? ticks * MS_PER_TICK : DEFAULT_MS;
+    const char *text = json_get_text(fields, "ms");
+    int64_t length_ns;
+    if (text && strlen(text) <= MAX_DURATION_CHARS && duration_parse(text, &length_ns, fault) &&
+        length_ns >= NS_PER_MS && length_ns <= MAX_MS * NS_PER_MS) {
+        *ms = (double)length_ns / NS_PER_MS;
+        return true;
+    }
     return fields_number(fields, "ms", 1, MAX_MS, ms, fault);
 }
 

@@ -78,3 +78,17 @@ def test_a_tune_of_no_length_is_done_at_once(chimed):
     reply = chimed.post("/v1/play", tune="beep -r 0", wait=True).ok(200)
     assert (reply["state"], reply["duration_ms"]) == ("done", 0)
     assert not chimed.device.samples().any()
+
+
+@pytest.mark.parametrize("body, advice", [
+    ("doorbell", "send it as sound=doorbell"), ("rooster", "send sound=rooster"),
+    ("tune.txt", "@FILE"), ("8e2 8d2 4#f1", "Nokia Composer"),
+    ("8e6,8d6,f#", "RTTTL without its head"), ("out 61 03wait 200ms", "--data-binary"),
+    ("; a beepout 61 03wait 200ms", "--data-binary"), ("outb(3, 0x61);", "'out 43 b6'")])
+def test_what_is_no_tune_is_told_what_it_looks_like(shared_chimed, body, advice):
+    assert advice in shared_chimed.post("/v1/play", body).problem(400)["detail"]
+
+
+def test_a_tones_length_may_be_a_duration(shared_chimed):
+    assert shared_chimed.post("/v1/tone", ms="1.5s", preview="notes").ok()["duration_ms"] == 1500
+    shared_chimed.post("/v1/tone", ms="2h").problem(400)
