@@ -4,7 +4,9 @@
 # Usage: phone-action-urls.sh URL TRIGGER_TOKEN_FILE [NAME]
 set -eu
 
-query="key=phone-${3:-desk}&token=$(cat "$2")"
+# Without the line end and byte-order mark that an editor may have added.
+token=$(LC_ALL=C tr -cd '!-~' <"$2")
+query="key=phone-${3:-desk}&token=$token"
 
 echo "Incoming call:    $1/v1/trigger/ring?$query"
 echo "Call established: $1/v1/trigger/stop?$query"

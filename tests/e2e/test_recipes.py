@@ -6,6 +6,7 @@ import shutil
 import urllib.request
 
 import pytest
+from alarm_helpers import alarms
 from harness import BIN, ROOT, starting_at, wait_until
 from programs import ctl, playbacks, run, started
 
@@ -50,10 +51,11 @@ def test_the_dialplans_commands_ring_and_stop_each_call(guarded, trigger_file):
 
 
 def test_a_desk_phones_urls(guarded, trigger_file):
+    trigger_file.write_bytes(trigger_file.read_bytes().replace(b"\n", b"\r\n"))
     printed = run(None, EXAMPLES / "phone-action-urls.sh", guarded.url, trigger_file, "hall").out
     incoming, *endings = re.findall(r"http\S+", printed)
     phone = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    assert len(endings) == 3
+    assert len(endings) == 3 and "\r" not in printed
     for ending in endings:
         phone.open(incoming).close()
         phone.open(incoming).close()
@@ -75,13 +77,24 @@ def test_school_bells(launch, tmp_path):
         "2027-03-19T08:30:00+01:00", "2027-04-05T08:30:00+02:00"]
 
     edited = tmp_path / "timetable.txt"
-    for mistake in "25:00 mon-fri Late\n", "09:00\n", "# nothing\n":
-        edited.write_text(mistake)
+    for mistake in ("25:00 mon-fri Late", "09:00", "1:15 mon Lunch", "13:00 pm mon",
+                    "09:00 mon-fry", "09:00 mon, wde", "09:00 mon - fry", "09:00 mon  wed",
+                    "7:00 weekdays Twice", "07:00 sun-tue Twice"):
+        edited.write_text(f"07:00 mon Early\n{mistake}\n")
         assert len(load(edited, status=2)) == 7
+    edited.write_text("# nothing\n")
+    assert len(load(edited, status=2)) == 7
+    edited.write_text("08:30 mon, wed, fri Assembly\n09:00 Monday wed fri  Period #1  # maths\n"
+                      "1:15 PM Mon - Fri Monitors\n12:05am weekends\n")
+    load(edited)
+    assert sorted((alarm["at"], alarm["days"], alarm["label"]) for alarm in alarms(chimed)
+                  if "at" in alarm) == [
+        ("00:05", "sat,sun", ""), ("08:30", "mon,wed,fri", "Assembly"),
+        ("09:00", "mon,wed,fri", "Period #1"), ("13:15", "mon-fri", "Monitors")]
     for encoding in "utf-8-sig", "utf-16", "cp1252":
         edited.write_bytes("8:45\tmon,wed  Zoë's class \r\n\r\n12:00 mon-fri".encode(encoding))
         assert load(edited) == {
-            "kiln": "", "school-845-monwed": "Zoë's class", "school-1200-mon-fri": ""}
+            "kiln": "", "school-0845-monwed": "Zoë's class", "school-1200-mon-fri": ""}
 
 
 def test_a_chime_after_a_command(chimed):
