@@ -15,6 +15,8 @@ void show_alarm_line(Job *job, const cJSON *alarm);
 void show_alarm(Job *job, const cJSON *alarm);
 void show_alarms(Job *job, const cJSON *reply);
 void show_upcoming(Job *job, const cJSON *reply);
+void show_set_alarm(Job *job, const cJSON *alarm);
+void show_enabled(Job *job, const cJSON *alarm);
 void show_snoozed(Job *job, const cJSON *reply);
 // "Alarm 1 (Work)". Lasts as long as the job.
 const char *alarm_title(Job *job, const cJSON *alarm);
@@ -36,6 +38,7 @@ void show_stored_sound(Job *job, const cJSON *sound);
 // playbacks.c
 void show_playback_line(Job *job, const cJSON *playback);
 void show_playbacks(Job *job, const cJSON *reply);
+bool run_stop(Job *job, Fault *fault);
 void show_stopped(Job *job, const cJSON *reply);
 void show_notes(Job *job, const cJSON *preview);
 // Fails if it was suppressed, has expired or has failed.

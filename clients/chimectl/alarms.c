@@ -1,30 +1,62 @@
 #include "base/duration.h"
 #include "base/fields.h"
+#include "base/text.h"
+#include "base/units.h"
 #include "chimectl/actions.h"
 #include "chimectl/files.h"
 #include "chimectl/phrases.h"
 #include "chimectl/screen.h"
 #include "chimectl/waiting.h"
+#include "schedule/days.h"
 
 #include <string.h>
 
-enum { HTTP_CREATED = 201 };
-
-// The arguments from `first` on are a time, or "in" and a duration.
-static bool read_time(Job *job, guint first, Fault *fault) {
-    bool counts_down = !g_strcmp0(job_argument(job, first), "in");
-    return job_set_field(job, counts_down ? "in" : "at",
-                         job_words(job, first + counts_down, G_MAXUINT), fault);
+static bool names_days(const char *words, uint8_t *weekdays) {
+    Fault ignored;
+    return days_parse(words, weekdays, &ignored);
 }
 
-static cJSON *put_named(Job *job, const char *id, Fault *fault) {
-    Call call = {.method = "PUT", .path = job_path(job, "/v1/alarms/{}", id), .json = job->fields};
-    g_autoptr(cJSON) alarm = job_fetch(job, &call, fault);
-    if (!alarm || job->status == HTTP_CREATED || !fields_has(alarm, "in"))
-        return g_steal_pointer(&alarm);
-    // The same PUT again changes nothing, but whoever sets a countdown again wants it restarted.
-    call.method = "PATCH";
-    return job_fetch(job, &call, fault);
+// The shell has split an option's value, and the rest of it would be read as part of the time.
+static bool check_no_stray_words(Job *job, guint first, Fault *fault) {
+    const char *cron = json_get_text(job->fields, "cron"),
+               *days = json_get_text(job->fields, "days");
+    if (cron && !strpbrk(cron, " @") && job_argument(job, first))
+        return fault_invalid(fault, NULL,
+                             "quote the five fields of --cron, as in --cron '0 7 * * 1'");
+    uint8_t weekdays;
+    for (guint i = first; days && *days && i < job->arguments->len; i++)
+        if (names_days(job_argument(job, i), &weekdays))
+            return fault_invalid(fault, NULL,
+                                 "'%.60s' stands apart from --days; write the days without spaces, "
+                                 "as in --days mon,tue, or quote them",
+                                 job_argument(job, i));
+    return true;
+}
+
+// Where the days of a repeat begin: "mon-fri", "every monday", "mondays". A lone "monday" is part
+// of a time, and rings once.
+static guint find_days(Job *job, guint first) {
+    guint end = job->arguments->len;
+    for (guint i = first + 1; i < end; i++) {
+        g_autofree char *words = g_ascii_strdown(job_words(job, i, end), -1);
+        uint8_t weekdays;
+        if (!names_days(words, &weekdays))
+            continue;
+        bool several = weekdays & (weekdays - 1);
+        return several || g_regex_match_simple("every|each|days", words, 0, 0) ? i : end;
+    }
+    return end;
+}
+
+// The arguments from `first` on are a time and perhaps days, or "in" and a duration.
+static bool read_time(Job *job, guint first, Fault *fault) {
+    if (!check_no_stray_words(job, first, fault))
+        return false;
+    if (!g_strcmp0(job_argument(job, first), "in"))
+        return job_set_field(job, "in", job_words(job, first + 1, G_MAXUINT), fault);
+    guint days = find_days(job, first);
+    return job_set_field(job, "at", job_words(job, first, days), fault) &&
+           job_set_field(job, "days", job_words(job, days, G_MAXUINT), fault);
 }
 
 static bool create(Job *job, Fault *fault) {
@@ -32,7 +64,10 @@ static bool create(Job *job, Fault *fault) {
         return false;
     Call call = job_call(job, NULL);
     const char *id = json_get_text(job->local, "id");
-    g_autoptr(cJSON) alarm = id ? put_named(job, id, fault) : job_fetch(job, &call, fault);
+    if (id)
+        call = (Call){
+            .method = "PUT", .path = job_path(job, "/v1/alarms/{}", id), .json = job->fields};
+    g_autoptr(cJSON) alarm = job_fetch(job, &call, fault);
     if (!alarm)
         return false;
     job_show(job, alarm);
@@ -59,18 +94,45 @@ bool run_timer(Job *job, Fault *fault) {
            create(job, fault);
 }
 
+static void advise(Fault *fault, const char *advice) {
+    Fault cause = *fault;
+    fault_set(fault, cause.kind, "%s; %s", cause.detail, advice);
+}
+
 bool run_alarm_edit(Job *job, Fault *fault) {
     if (!read_time(job, 1, fault) || !load_tune(job, fault))
         return false;
     if (!job->fields->child)
         return fault_invalid(fault, NULL, "say what to change; see 'chimectl help alarm edit'");
     Call call = job_call(job, job_argument(job, 0));
-    return job_send(job, &call, fault);
+    if (job_send(job, &call, fault))
+        return true;
+    if (text_has_word("days from until except only", fault->field) &&
+        !json_get(job->fields, fault->field))
+        advise(fault, job_text(job, "--%s '' removes that one", fault->field));
+    return false;
+}
+
+static const char *how_to_set_again(Job *job, const char *time) {
+    return job_text(job, "give it a new time, as in 'chimectl alarm edit %s %s --enabled yes'",
+                    job->name, time);
+}
+
+void show_enabled(Job *job, const cJSON *alarm) {
+    show_alarm_line(job, alarm);
+    if (member_is(alarm, "state", "done") &&
+        (fields_has(alarm, "in") || strchr(member(job, alarm, "at"), 'T')))
+        remark(NOTICE, "To hear it again, %s.",
+               how_to_set_again(job, fields_has(alarm, "in") ? "in 5m" : "7:30am"));
 }
 
 bool run_alarm_enable(Job *job, Fault *fault) {
     cJSON_AddTrueToObject(job->fields, "enabled");
-    return job_run(job, fault);
+    if (job_run(job, fault))
+        return true;
+    if (g_str_equal(fault->field, "at"))
+        advise(fault, how_to_set_again(job, "7:30am"));
+    return false;
 }
 
 bool run_alarm_disable(Job *job, Fault *fault) {
@@ -141,6 +203,25 @@ void show_alarm_line(Job *job, const cJSON *alarm) {
         remark(NOTICE, "%s", member(job, alarm, "notice"));
 }
 
+// By the defaults that docs/alarms.md gives.
+static const char *length_of(Job *job, const cJSON *alarm) {
+    bool plays_through = fields_has(alarm, "sound") || fields_has(alarm, "tune") ||
+                         fields_has(alarm, "notes") || fields_has(alarm, "repeat");
+    int64_t length_ns = plays_through ? 0 : 10 * NS_PER_MINUTE;
+    Fault ignored;
+    fields_duration(alarm, "ring_for", 0, NEVER, &length_ns, &ignored);
+    if (length_ns)
+        return job_text(job, "rings for %s", phrase_length(job, (double)length_ns / NS_PER_MS));
+    double times = member_number(alarm, "repeat");
+    return times > 1 ? job_text(job, "plays %.0f times", times) : "plays once";
+}
+
+void show_set_alarm(Job *job, const cJSON *alarm) {
+    show_alarm_line(job, alarm);
+    if (fields_has(alarm, "next"))
+        say(PLAIN, "It %s.", length_of(job, alarm));
+}
+
 void show_snoozed(Job *job, const cJSON *reply) {
     const cJSON *alarm;
     cJSON_ArrayForEach (alarm, json_get(reply, "alarms")) {
@@ -153,6 +234,7 @@ void show_alarm(Job *job, const cJSON *alarm) {
     const char *next = next_of(job, alarm);
     if (next)
         cJSON_ReplaceItemInObject(copy, "next", cJSON_CreateString(next));
+    json_add_text(copy, "length", length_of(job, alarm));
     show_members(job, copy);
 }
 

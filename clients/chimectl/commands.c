@@ -8,24 +8,24 @@
 // clang-format off
 const Command COMMANDS[] = {
     {"alarm add", "[TIME...]", "set an alarm", "rule new " ALARM,
-     "POST", "/v1/alarms", show_alarm_line, run_alarm_add,
+     "POST", "/v1/alarms", show_set_alarm, run_alarm_add,
      "alarm add 7:30am --days mon-fri --label Work\n"
      "alarm add tomorrow 6am --fade 1m --wait\n"
      "alarm add --cron '0 9-21 * * *' --sound hour --id clock", .heading = "Alarms"},
     {"timer", "DURATION [LABEL...]", "set a countdown", "new " ALARM,
-     "POST", "/v1/alarms", show_alarm_line, run_timer,
+     "POST", "/v1/alarms", show_set_alarm, run_timer,
      .examples = "timer 4m tea\ntimer 1h30m --wait"},
     {"alarm list", "", "list the alarms, soonest first", NULL,
      "GET", "/v1/alarms", .show = show_alarms},
     {"alarm show", "ALARM", "show one alarm in full", NULL,
      "GET", "/v1/alarms/{}", .show = show_alarm},
     {"alarm edit", "ALARM [TIME...]", "change an alarm; '' removes a field", "rule " ALARM,
-     "PATCH", "/v1/alarms/{}", show_alarm_line, run_alarm_edit,
+     "PATCH", "/v1/alarms/{}", show_set_alarm, run_alarm_edit,
      .examples = "alarm edit 1 6:45am\nalarm edit 1 --except holidays --fade ''"},
     {"alarm rm", "ALARM...", "delete alarms", NULL,
      "DELETE", "/v1/alarms/{}", .show = show_removed},
     {"alarm enable", "ALARM...", "switch alarms on", NULL,
-     "PATCH", "/v1/alarms/{}", show_alarm_line, .run = run_alarm_enable},
+     "PATCH", "/v1/alarms/{}", show_enabled, .run = run_alarm_enable},
     {"alarm disable", "ALARM...", "switch alarms off", NULL,
      "PATCH", "/v1/alarms/{}", show_alarm_line, .run = run_alarm_disable},
     {"alarm skip", "ALARM...", "leave out the next time", NULL,
@@ -43,7 +43,7 @@ const Command COMMANDS[] = {
     {"snooze", "[DURATION...]", "snooze whatever rings", "snooze",
      "POST", "/v1/snooze", show_snoozed, run_snooze, .examples = "snooze\nsnooze 20m"},
     {"stop", "", "silence everything, alarms too", "stop",
-     "POST", "/v1/stop", .show = show_stopped},
+     "POST", "/v1/stop", show_stopped, .run = run_stop},
 
     {"tone", "[PITCH] [LENGTH]", "play a tone", "tone " PLAYING,
      "POST", "/v1/tone", show_playback_line, run_tone,

@@ -69,6 +69,12 @@ void show_event(Job *job, const cJSON *event) {
         if (*value)
             g_string_append_printf(details, "  %s: %s", TELLING[i], value);
     }
+    static const char *const INSTANTS[] = {"due", "last_due"};
+    bool due_tells = text_has_word("alarm.missed alarm.skipped", type);
+    for (size_t i = 0; due_tells && i < G_N_ELEMENTS(INSTANTS); i++)
+        if (fields_has(event, INSTANTS[i]))
+            g_string_append_printf(details, "  %s: %s", INSTANTS[i],
+                                   phrase_stamp(job, json_get_text(event, INSTANTS[i])));
     bool is_trouble =
         g_str_has_suffix(type, ".failed") || text_has_word("alarm.missed playback.expired", type);
     Style style = is_trouble ? ALERT : g_str_equal(type, "alarm.fired") ? BOLD : PLAIN;

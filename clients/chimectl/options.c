@@ -9,7 +9,7 @@ const Option OPTIONS[] = {
     {"tone", "hz", "HZ", .help = "the pitch, 19 to 20000 (440)"},
     {"tone", "note", "NOTE", .help = "the pitch as a note, such as A4 or C#5"},
     {"tone", "divisor", "N", .help = "the pitch as the count of counter 2"},
-    {"tone", "ms", "MS", .help = "the length in milliseconds (200)"},
+    {"tone", "ms", "MS", .help = "the length in milliseconds (200), or a duration"},
     {"tone", "ticks", "N", .help = "the length in BIOS ticks"},
 
     {"ring", "pattern", "NAME", "a country's cadence, or classic",

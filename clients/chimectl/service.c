@@ -40,6 +40,12 @@ void show_status(Job *job, const cJSON *status) {
     table_add(table, audible ? PLAIN : ALERT, "Output",
               job_text(job, "%s, %s%s", member(job, output, "name"),
                        audible ? "ok" : "failed: ", member(job, output, "error")));
+    bool muted = g_str_equal(member(job, status, "volume"), "0");
+    table_add(table, muted ? ALERT : PLAIN, "Volume",
+              muted ? "0, so nothing will be heard; try 'chimectl settings --volume 80'"
+                    : member(job, status, "volume"));
+    if (*member(job, status, "quiet"))
+        table_add(table, PLAIN, "Quiet", member(job, status, "quiet"));
     if (cJSON_IsFalse(json_get(storage, "ok")))
         table_add(table, ALERT, "Storage",
                   job_text(job, "failed: %s", member(job, storage, "error")));

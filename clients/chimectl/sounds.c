@@ -14,8 +14,15 @@
 // A small Pi decodes a long recording slowly.
 #define DECODING_PATIENCE_NS (5 * NS_PER_MINUTE)
 
+enum { LIKELY_SECONDS_MAX = 10 };
+
 static bool preview(Job *job, const Call *call, Fault *fault) {
     const char *path = json_get_text(job->local, "output");
+    if (path && g_regex_match_simple(
+                    "\\.(mp[234]|og[ga]|opus|flac|aac|m4[ar]|wma|aiff?|au|amr|midi?|webm)$", path,
+                    G_REGEX_CASELESS | G_REGEX_RAW, 0))
+        return fault_invalid(fault, NULL,
+                             "only WAV can be written, so end the name '%.100s' in .wav", path);
     if (!json_get(job->fields, "preview"))
         json_add_text(job->fields, "preview", "wav");
     if (path || g_ascii_strcasecmp(json_get_text(job->fields, "preview"), "notes") != 0)
@@ -60,7 +67,8 @@ static bool perform_fields(Job *job, Fault *fault) {
     return perform(job, &call, fault);
 }
 
-// A pitch is hertz or a note. A length has a unit, or else comes second and is milliseconds.
+// A pitch is hertz or a note. A length has a unit, or else comes second and is milliseconds,
+// unless it is so few that seconds may be meant.
 static bool read_tone_argument(Job *job, guint index, Fault *fault) {
     const char *text = job_argument(job, index);
     int64_t length_ns;
@@ -68,7 +76,11 @@ static bool read_tone_argument(Job *job, guint index, Fault *fault) {
     Fault not_duration;
     if (!text)
         return true;
-    if (text_to_number(text, &number))
+    bool is_number = text_to_number(text, &number);
+    if (is_number && index && number > 0 && number <= LIKELY_SECONDS_MAX)
+        return fault_invalid(fault, NULL, "a length of %g needs its unit; write %gs or %gms",
+                             number, number, number);
+    if (is_number)
         return job_set_field(job, index ? "ms" : "hz", text, fault);
     if (duration_parse(text, &length_ns, index ? fault : &not_duration))
         return job_set_field(job, "ms", job_text(job, "%.10g", (double)length_ns / NS_PER_MS),

@@ -4,6 +4,7 @@ import json
 import re
 
 import pytest
+from alarm_helpers import restart_at
 from harness import PATIENCE_S, starting_at
 from programs import ctl, ctl_json, next_line, started
 
@@ -17,7 +18,7 @@ def monday(launch):
 def test_the_list_goes_by_the_daemons_clock(monday):
     assert "No alarms" in ctl(monday, "alarms").out
     assert ctl(monday, "alarm", "add", "7:30am", "--days", "mon-fri", "--label", "Work").out == \
-        "Alarm 1 (Work) rings today 07:30, in 7 h 12 min.\n"
+        "Alarm 1 (Work) rings today 07:30, in 7 h 12 min.\nIt rings for 10 min.\n"
     ctl(monday, "alarm", "add", "tomorrow", "6", "pm", "--sound", "doorbell", "--label", "目覚まし")
     ctl(monday, "alarm", "add", "--cron", "0 9 25 12 *", "--id", "xmas")
     ctl(monday, "alarm", "add", "8:00:30", "--days", "wed", "--tz", "Asia/Tokyo", "--enabled=no")
@@ -52,7 +53,6 @@ def test_an_alarms_life(monday):
     assert alarm("rm", "work") == "Deleted work.\n"
     assert "'chimectl alarm list' lists" in ctl(monday, "alarm", "show", "work", status=5).err
     alarm("rm", "../sounds/x?y", status=5)
-    alarm("add", "7:30", "mon-fri", status=2)
     alarm("wait", status=6)
 
 
@@ -78,7 +78,7 @@ def test_snooze_stop_and_history(chimed):
     assert re.search(r"Ringing +Alarm 1\n", ctl(chimed, "status").out)
     assert re.search(r"snoozed until .*, in (20|19) min", ctl(chimed, "snooze", "20", "min").out)
     assert re.search(r"in (5|4) min", ctl(chimed, "alarm", "snooze", "1", "--for=5m").out)
-    assert ctl(chimed, "stop").out == "Dismissed 1 alarm.\n"
+    assert ctl(chimed, "stop").out == "Dismissed 1 alarm.\nAlarm 1 (tea) was snoozed.\n"
     assert re.findall(r"^\S+ \S+  (\S+) +alarm: 1  label: tea", ctl(chimed, "history").out, re.M) \
         == ["alarm.fired", "alarm.snoozed", "alarm.snoozed", "alarm.dismissed"]
     assert len(ctl_json(chimed, "history", "-n", 1)["events"]) == 1
@@ -91,7 +91,7 @@ def test_a_script_can_wait_for_an_alarm_through_a_restart(chimed):
         chimed.stop()
         chimed.start().patch("/v1/alarms/t", {"in": "50ms"}).ok()
         assert process.wait(PATIENCE_S) == 0
-        assert process.stdout.read() == b"Alarm t is done.\n"
+        assert process.stdout.read() == b"It plays once.\nAlarm t is done.\n"
 
 
 def test_calendars(chimed, tmp_path):
@@ -126,3 +126,45 @@ def test_a_backup_moves_everything_to_another_daemon(launch, tmp_path):
     saved, again = json.loads(file.read_text()), json.loads(ctl(new, "backup").out)
     assert saved["sounds"] == again["sounds"] and file.stat().st_size > 2 << 20
     assert ctl_json(new, "alarms") == ctl_json(old, "alarms")
+
+
+@pytest.mark.parametrize("words, at, days", [
+    ("7:30 pm mon-fri", "19:30", "mon-fri"), ("7am mon, wed", "07:00", "mon,wed"),
+    ("7am every tuesday", "07:00", "tue"), ("7am Tuesdays", "07:00", "tue"),
+    ("7am on tuesday", "2027-03-02T07:00:00", None)])
+def test_days_may_follow_the_time(monday, words, at, days):
+    alarm = ctl_json(monday, "alarm", "add", *words.split())
+    assert (alarm["at"], alarm.get("days")) == (at, days)
+
+
+@pytest.mark.parametrize("line, advice", [
+    ("alarm add --cron 0 7 * * 1", "quote the five fields"),
+    ("alarm add 7:30 --days mon, tue", "'tue' stands apart"),
+    ("tone 440 2", "2s or 2ms"), ("play doorbell -o x.MP3", ".wav")])
+def test_slips_on_the_command_line_are_named(shared_chimed, tmp_path, line, advice):
+    assert advice in ctl(shared_chimed, *line.split(), status=2, cwd=tmp_path).err
+    assert not list(tmp_path.iterdir())
+
+
+def test_it_says_how_long_an_alarm_sounds_and_why_it_may_not(monday):
+    added = ctl(monday, "alarm", "add", "7:00", "daily", "--sound=doorbell", "--fade=1m")
+    assert added.out.endswith("It plays once.\n") and "fade of 1m" in added.err
+    assert "plays 3 times" in ctl(monday, "alarm", "edit", 1, "--repeat=3").out
+    ctl(monday, "alarm", "edit", 1, "--ring-for=5m")
+    assert "rings for 5 min" in ctl(monday, "alarm", "show", 1).out
+    assert "--days ''" in ctl(monday, "alarm", "edit", 1, "tomorrow", "8am", status=2).err
+    ctl(monday, "settings", "--volume=0")
+    assert "0, so nothing will be heard" in ctl(monday, "status").out
+
+
+def test_past_times_are_explained(monday):
+    ctl(monday, "alarm", "add", "7:00", "daily")
+    ctl(monday, "alarm", "add", "8:00", "--id=off", "--enabled=no")
+    ctl(monday, "alarm", "add", "8:00", "--id=on")
+    restart_at(monday, "2027-03-03 12:00:00")
+    monday.wait_for("/v1/alarms/on", state="done")
+    assert "due: 2027-03-01 07:00:00  last_due: 2027-03-03 07:00:00" in ctl(monday, "history").out
+    for name, status in ("off", 2), ("on", 0):
+        advice = re.search("'chimectl (.*)'", ctl(monday, "alarm", "enable", name,
+                                                  status=status).err)[1]
+        assert f"Alarm {name} rings tomorrow 07:30" in ctl(monday, *advice.split()).out

@@ -9,7 +9,7 @@ import pytest
 from harness import PATIENCE_S, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-STRICT_CURL = 'curl() { command curl --noproxy "*" -sS --fail-with-body "$@"; }\n'
+STRICT_CURL = 'curl() { command curl --noproxy "*" -sS --fail "$@"; }\n'
 
 
 def curl_lines(page):
