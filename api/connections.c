@@ -5,11 +5,13 @@
 
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <poll.h>
 #include <sys/socket.h>
 
 #define ALLOWANCE_NS (10 * NS_PER_S)
 // A fast start buys only so much time to stall in.
 #define CREDIT_MAX_NS (30 * NS_PER_S)
+#define SECOND_LOOK_NS (200 * NS_PER_MS)
 
 enum { SLOWEST_BYTES_PER_S = 16384 };
 
@@ -36,12 +38,21 @@ static void wake_by(Connections *connections, int64_t deadline_ns) {
     timer_set(connections->timer, deadline_ns);
 }
 
-static void close_overdue(void *context) {
+// libmicrohttpd waits for edges, and takes a short read to mean that there is no more. So it misses
+// an end of file that came with the last bytes. This makes another edge, and loses no data.
+static void repeat_end_of_file(const Connection *connection) {
+    if (poll(&(struct pollfd){.fd = connection->fd, .events = POLLRDHUP}, 1, 0) > 0)
+        shutdown(connection->fd, SHUT_RD);
+}
+
+static void look_over(void *context) {
     Connections *connections = context;
     int64_t now_ns = clock_monotonic_ns();
     connections->timer_ns = NEVER;
     for (GList *link = connections->open.head; link; link = link->next) {
         Connection *connection = link->data;
+        if (!connection->held)
+            repeat_end_of_file(connection);
         if (connection->deadline_ns <= now_ns)
             connection_close(connection);
         else
@@ -59,7 +70,7 @@ static void set_deadline(Connection *connection, int64_t deadline_ns) {
 
 Connections *connections_new(sd_event *loop) {
     Connections *connections = g_new0(Connections, 1);
-    connections->timer = timer_new(loop, close_overdue, connections);
+    connections->timer = timer_new(loop, look_over, connections);
     connections->timer_ns = NEVER;
     return connections;
 }
@@ -84,6 +95,11 @@ void connections_make_room(Connections *connections) {
     }
     if (victim)
         connection_close(victim);
+}
+
+void connections_look_again(Connections *connections) {
+    if ((int)connections->open.length > connections->held)
+        wake_by(connections, clock_monotonic_ns() + SECOND_LOOK_NS);
 }
 
 int connections_count(const Connections *connections) {

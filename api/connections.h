@@ -18,6 +18,8 @@ Connections *connections_new(sd_event *loop);
 void connections_free(Connections *connections);
 // Evicts one if all places are taken.
 void connections_make_room(Connections *connections);
+// After any traffic: will see to it that clients which left in mid-request are noticed.
+void connections_look_again(Connections *connections);
 int connections_count(const Connections *connections);
 void connections_each_request(Connections *connections, void (*visit)(Request *request));
 

@@ -83,6 +83,7 @@ void server_kick(Server *server) {
 static void run(void *context) {
     Server *server = context;
     MHD_run(server->mhd);
+    connections_look_again(server->connections);
     MHD_UNSIGNED_LONG_LONG timeout_ms;
     if (MHD_get_timeout(server->mhd, &timeout_ms) == MHD_YES)
         server_kick(server);

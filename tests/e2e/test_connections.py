@@ -1,16 +1,13 @@
 """No client can starve the rest."""
 
 import select
+import signal
 import socket
 from contextlib import ExitStack
 
-from harness import PATIENCE_S, wait_until
-
-
-def connect(chimed, stack, first_bytes):
-    client = stack.enter_context(socket.create_connection(("127.0.0.1", chimed.port), PATIENCE_S))
-    client.sendall(first_bytes)
-    return client
+from alarm_helpers import DAILY, Disk, history, ring_now
+from harness import wait_until
+from heavy import connect, head, wire
 
 
 def was_closed(client):
@@ -50,4 +47,32 @@ def test_waiting_requests_are_capped_and_leave_room(chimed):
         assert "384" in chimed.post("/v1/tone", wait=True).problem(429)["detail"]
         assert chimed.get("/v1/playbacks").ok()["playbacks"] == []
         chimed.post("/v1/tone").ok(202)
+        ring_now(chimed)
+        assert "notice" not in chimed.post("/v1/snooze").ok()
+        assert history(chimed)
     wait_until(lambda: chimed.post("/v1/tone", ms=1, wait=True).status == 200)
+
+
+def test_edits_that_wait_for_the_disk_are_capped_too(chimed):
+    disk = Disk(chimed)
+    disk.set("stalled")
+    with ExitStack() as stack:
+        edits = [connect(chimed, stack, wire("PUT", "/v1/alarms/a", "at=noon")) for _ in range(449)]
+        refused, = wait_until(lambda: select.select(edits, [], [], 0)[0])
+        assert b"limit of 448" in next(line for line in refused.makefile("rb") if b"detail" in line)
+        chimed.post("/v1/tone").ok(202)
+        disk.set("stalled", False)
+    wait_until(lambda: chimed.post("/v1/alarms", DAILY).status == 201)
+
+
+def test_a_client_that_leaves_with_its_last_bytes_is_noticed_before_any_deadline(chimed):
+    with ExitStack() as stack:
+        # Its deadline is the earlier one.
+        idle = connect(chimed, stack, b"GET /")
+        chimed.get("/v1/health").ok()
+        chimed.process.send_signal(signal.SIGSTOP)
+        leaver = connect(chimed, stack, head("PUT", "/v1/backup", 99) + b"{")
+        leaver.shutdown(socket.SHUT_WR)
+        chimed.process.send_signal(signal.SIGCONT)
+        assert leaver.recv(1) == b""
+        assert not was_closed(idle)
