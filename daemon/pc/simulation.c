@@ -2,7 +2,7 @@
 
 #include "pc/poll.h"
 
-enum { STEPS_PER_SLICE = 20000 };
+enum { STEPS_PER_SLICE = 5000 };
 
 // What starts afresh with each pass over the program.
 typedef struct {

@@ -46,6 +46,8 @@ typedef struct {
     void *context;
     // Whether the player has given up a cue as too late to start. May be NULL.
     bool (*lapsed)(void *context, int64_t playback);
+    // Whether its sound can be cued without delay. If not, the owner runs again later. May be NULL.
+    bool (*ready)(void *context, const Alarm *alarm);
 } SchedulerHooks;
 
 typedef struct {

@@ -129,6 +129,8 @@ int64_t scheduler_submit(Scheduler *scheduler, int64_t now_ns) {
         int64_t cue_from_ns = alarm_next_ns(alarm) - scheduler->options.cue_ahead_ns;
         if (cue_from_ns > now_ns)
             return cue_from_ns;
+        if (scheduler->hooks.ready && !scheduler->hooks.ready(scheduler->hooks.context, alarm))
+            return NEVER;
         submit_cue(scheduler, alarm);
     }
     return now_ns;

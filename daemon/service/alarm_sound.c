@@ -51,11 +51,11 @@ bool alarm_sound_check(Sounds *sounds, const AlarmSpec *spec, Fault *fault) {
            alarm_sound_check_resolved(stored, spec, fault);
 }
 
-static bool load_own(Sounds *sounds, const cJSON *fields, GTimeZone *zone, RingOrder order,
-                     Sound *sound, Fault *fault) {
+static bool load_own(Preloader *preloader, const AlarmSpec *spec, const cJSON *fields,
+                     GTimeZone *zone, RingOrder order, Sound *sound, Fault *fault) {
     if (order.built_in)
         return fault_set(fault, FAULT_STORAGE, "its recording could not be read");
-    if (!sounds_load(sounds, fields, zone, order.due_ns, sound, fault))
+    if (!preloader_load(preloader, spec, fields, zone, order.due_ns, sound, fault))
         return false;
     sound->ring_for_ns = order.ring_for_ns;
     return check_audible(sound, fault);
@@ -71,13 +71,13 @@ static Sound stand_in(const cJSON *fields, RingOrder order) {
     return sound;
 }
 
-int64_t alarm_sound_play(Sounds *sounds, Player *player, const Alarm *alarm, GTimeZone *zone,
+int64_t alarm_sound_play(Preloader *preloader, Player *player, const Alarm *alarm, GTimeZone *zone,
                          RingOrder order, char **notice) {
     g_autoptr(cJSON) fields = sound_fields(alarm->spec);
     const char *name = json_get_text(fields, "sound");
     g_auto(Sound) sound = {0};
     Fault fault;
-    if (!load_own(sounds, fields, zone, order, &sound, &fault) ||
+    if (!load_own(preloader, alarm->spec, fields, zone, order, &sound, &fault) ||
         !player_check_memory(player, &sound, true, &fault)) {
         *notice = g_strconcat("the built-in '" BUILT_IN "' plays in the place of its own sound: ",
                               fault.detail, NULL);

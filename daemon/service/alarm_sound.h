@@ -3,7 +3,7 @@
 
 #include "player/player.h"
 #include "schedule/scheduler.h"
-#include "service/sounds.h"
+#include "service/preloader.h"
 
 // The fields that alarm_sound_check looks at.
 #define ALARM_SOUND_FIELDS SOUNDS_SOURCE_FIELDS SOUND_STYLE_FIELDS "priority "
@@ -15,5 +15,5 @@ bool alarm_sound_check(Sounds *sounds, const AlarmSpec *spec, Fault *fault);
 bool alarm_sound_check_resolved(const StoredSound *stored, const AlarmSpec *spec, Fault *fault);
 // Gives the playback's id. If its own sound cannot be loaded, the built-in one plays, and `notice`
 // gets the reason, which the caller frees.
-int64_t alarm_sound_play(Sounds *sounds, Player *player, const Alarm *alarm, GTimeZone *zone,
+int64_t alarm_sound_play(Preloader *preloader, Player *player, const Alarm *alarm, GTimeZone *zone,
                          RingOrder order, char **notice);

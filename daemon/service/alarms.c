@@ -27,6 +27,7 @@ struct Alarms {
     Calendars calendars;
     RuleContext context; // holds a reference to the zone
     Scheduler *scheduler;
+    Preloader *preloader;
     Timer *timer, *news_timer;
     GQueue bulletins;
     GHashTable *unsaved, *saving; // sets of ids
@@ -158,7 +159,7 @@ static int64_t play(void *context, const Alarm *alarm, RingOrder order, char **n
     Alarms *alarms = context;
     GTimeZone *zone = rule_zone(&alarm->spec->rule, alarms->context.host_zone);
     int64_t playback =
-        alarm_sound_play(alarms->wiring.sounds, alarms->wiring.player, alarm, zone, order, notice);
+        alarm_sound_play(alarms->preloader, alarms->wiring.player, alarm, zone, order, notice);
     player_watch(alarms->wiring.player, playback, on_playback, alarms);
     return playback;
 }
@@ -169,6 +170,10 @@ static bool withdraw(void *context, int64_t id) {
     bool heard = playback && playback->started_unix_ns != NEVER;
     player_withdraw(player, id);
     return heard;
+}
+
+static bool ready(void *context, const Alarm *alarm) {
+    return preloader_ready(((Alarms *)context)->preloader, alarm->spec);
 }
 
 static bool lapsed(void *context, int64_t id) {
@@ -229,7 +234,7 @@ Alarms *alarms_new(AlarmsWiring wiring) {
         (RuleContext){g_time_zone_ref(clock_zone(wiring.clock)), alarms->calendars.by_name};
     alarms->scheduler = scheduler_new(
         &alarms->context, (SchedulerOptions){wiring.grace_ns, CUE_AHEAD_NS + wiring.lead_in_ns},
-        (SchedulerHooks){load_rtc, wake_at, play, withdraw, announce, save, alarms, lapsed});
+        (SchedulerHooks){load_rtc, wake_at, play, withdraw, announce, save, alarms, lapsed, ready});
     alarms->timer = timer_new(wiring.loop, on_timer, alarms);
     alarms->news_timer = timer_new(wiring.loop, publish, alarms);
     alarms->unsaved = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
@@ -258,7 +263,10 @@ static bool read_last_id(void *context, const char *name G_GNUC_UNUSED, const ch
 
 bool alarms_load(Alarms *alarms, Store *store, Fault *fault) {
     alarms->clock_trusted = clock_synchronised();
-    if (!store_read(store, TABLE_SETTINGS, LAST_ID_ROW, read_last_id, &alarms->last_id, fault) ||
+    alarms->preloader =
+        preloader_new(alarms->wiring.loop, alarms->wiring.sounds, on_timer, alarms, fault);
+    if (!alarms->preloader ||
+        !store_read(store, TABLE_SETTINGS, LAST_ID_ROW, read_last_id, &alarms->last_id, fault) ||
         !rows_read_calendars(store, &alarms->calendars, fault) ||
         !rows_read_alarms(store, alarms->context.host_zone,
                           (AlarmReader){on_found, on_unusable, alarms}, fault))
@@ -279,6 +287,7 @@ void alarms_suspend(Alarms *alarms) {
 
 void alarms_free(Alarms *alarms) {
     machine_listen(alarms->wiring.machine, NULL, NULL);
+    g_clear_pointer(&alarms->preloader, preloader_free);
     scheduler_free(alarms->scheduler);
     calendars_clear(&alarms->calendars);
     g_time_zone_unref(alarms->context.host_zone);

@@ -53,6 +53,9 @@ def requests(chimed):
     yield "and cued", "PUT", "/v1/alarms/x?in=50s&sound=long&volume=0", None
     yield "an alarm's program cued", "PUT", "/v1/alarms/x", {
         "in": "50s", "tune": LARGEST_SCORE, "volume": 0}
+    for name in "abcdefgh":
+        chimed.put(f"/v1/alarms/{name}", {"in": "50s", "tune": LARGEST_SCORE, "volume": 0}).ok()
+    yield "nine such cues made again", "PUT", "/v1/sounds/short?sound=beep", None
     yield "an alarm of 33,000 notes", "PUT", "/v1/alarms/x?at=noon", MANY_NOTES
     yield "1 MiB of days", "PUT", "/v1/alarms/x", filled("at=noon&days=", "mon,", "mon")
     yield "10,000 dates", "PUT", "/v1/calendars/c", "".join(f"{day}\n" for day in days(10000))

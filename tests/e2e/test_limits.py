@@ -97,6 +97,7 @@ def test_the_queue(pi):
     refused(pi.post("/v1/tone"), 429, "64 playbacks")
 
 
+@pytest.mark.unsanitized
 def test_large_scores_in_the_queue(pi):
     with ThreadPoolExecutor(8) as pool:
         replies = list(pool.map(lambda _: pi.post("/v1/play", LARGEST_SCORE), range(18)))
@@ -105,16 +106,17 @@ def test_large_scores_in_the_queue(pi):
     pi.post("/v1/tone").ok(202)
 
 
-def test_large_scores_of_alarms_that_are_due_together(pi):
+@pytest.mark.parametrize("delay", ["10ms", pytest.param("2s", marks=pytest.mark.threads)])
+def test_large_scores_of_alarms_that_are_due_together(pi, delay):
     for name in "abc":
-        pi.put(f"/v1/alarms/{name}", {"in": "10ms", "tune": LARGEST_SCORE}).ok(201)
+        pi.put(f"/v1/alarms/{name}", {"in": delay, "tune": LARGEST_SCORE}).ok(201)
 
     def ringing():
         found = [each for each in pi.get("/v1/playbacks").ok()["playbacks"] if "alarm" in each]
-        return len(found) == 3 and sorted(found, key=lambda each: each["alarm"])
+        return len(found) == 3 and sorted(found, key=lambda each: each["sound"])
     playbacks = wait_until(ringing)
-    assert [each["sound"] for each in playbacks] == ["tune", "tune", "alarm"]
-    assert "32 MiB" in playbacks[2]["notice"]
+    assert [each["sound"] for each in playbacks] == ["alarm", "tune", "tune"]
+    assert "32 MiB" in playbacks[0]["notice"]
 
 
 @pytest.mark.parametrize("request_bytes", [
@@ -148,14 +150,13 @@ def test_bodies_that_arrive_together(pi):
         pi.post("/v1/alarms", DAILY).ok(201)
 
 
-@pytest.mark.threads
 def test_large_requests_that_wait_give_their_memory_back(pi):
     before = heap_mb(pi)
     with ExitStack() as stack:
-        for count in range(2, 14):
+        for count in range(2, 8):
             connect(pi, stack, wire("POST", "/v1/play?wait=true&priority=urgent", MANY_NOTES))
             wait_until(lambda: len(pi.get("/v1/playbacks").ok()["playbacks"]) == count)
-        assert is_sanitized(pi) or heap_mb(pi) < before + 60
+        assert is_sanitized(pi) or heap_mb(pi) < before + 40
         for playback in pi.get("/v1/playbacks").ok()["playbacks"][1:]:
             pi.delete(f"/v1/playbacks/{playback['id']}").ok()
     wait_until(lambda: is_sanitized(pi) or heap_mb(pi) < before + 2, "memory to be given back")

@@ -87,7 +87,7 @@ static void boot(World *world) {
     world->context.calendars = world->calendars.by_name;
     world->scheduler = scheduler_new(
         &world->context, (SchedulerOptions){GRACE_NS, NS_PER_MINUTE},
-        (SchedulerHooks){load_rtc, wake_at, play, withdraw, announce, save, world, NULL});
+        (SchedulerHooks){load_rtc, wake_at, play, withdraw, announce, save, .context = world});
     if (!(world->store = store_open(world->folder, &fault)) ||
         !rows_read_calendars(world->store, &world->calendars, &fault) ||
         !rows_read_alarms(world->store, world->context.host_zone,
