@@ -101,10 +101,11 @@ static void write_time(Trace *trace, int64_t clocks, GString *text) {
 }
 
 static void write_levels(int64_t sample, int64_t pins, GString *text) {
-    for (Pin pin = 0; pin < PIN_COUNT; pin++)
+    for (Pin pin = 0; pin < PIN_COUNT; pin++) {
+        char line[] = {'0' + (sample >> pin & 1), FIRST_CODE + pin, '\n'};
         if (pins >> pin & 1)
-            g_string_append_len(text, (char[]){'0' + (sample >> pin & 1), FIRST_CODE + pin, '\n'},
-                                3);
+            g_string_append_len(text, line, sizeof line);
+    }
 }
 
 bool trace_write_vcd(Trace *trace, int64_t end_clocks, GString *text) {
