@@ -283,20 +283,19 @@ Outcome *simulation_outcome(Simulation *simulation) {
 
 // Waits alone may pass the limit on time, which can be seen without running what lies between them.
 static bool check_waits(const Program *program, Fault *fault) {
-    g_autofree double *passes = g_new(double, program->depth + 1);
-    passes[0] = 1;
-    double clocks = 0;
-    int depth = 0;
+    double passes = 1, clocks = 0;
     for (guint i = 0; i < program->statements->len; i++) {
         const Statement *statement = &g_array_index(program->statements, Statement, i);
-        if (statement->op == OP_REPEAT) {
-            passes[depth + 1] = passes[depth] * statement->loop.count;
-            depth++;
+        if (statement->op == OP_REPEAT && !statement->loop.count) {
+            i = (guint)statement->loop.partner;
+        } else if (statement->op == OP_REPEAT) {
+            passes *= statement->loop.count;
         } else if (statement->op == OP_END) {
-            depth--;
+            passes /=
+                g_array_index(program->statements, Statement, statement->loop.partner).loop.count;
         } else if (statement->op == OP_WAIT_CLOCKS || statement->op == OP_WAIT_NS) {
             double unit = statement->op == OP_WAIT_NS ? (double)CLOCKS_PER_S / NS_PER_S : 1;
-            clocks += passes[depth] * (double)statement->length * unit;
+            clocks += passes * (double)statement->length * unit;
         }
         // What is within rounding of the limit is left to the run.
         if (clocks > (double)(SIMULATION_MAX_CLOCKS + 100))

@@ -27,7 +27,8 @@ TUNES = {"rtttl": filled("x:d=64,o=5,b=900:", "64c#6.,", "c"),
 REFUSED = [("two days after 999,000 calls", CALLS * 2 + "wait 49h"),
            ("no end after 999,000 calls", CALLS * 2 + "until int 4a"),
            ("two days in 999,000 waits", "out 70 0b\nout 71 72\n" + looped("wait 174ms", 999000)),
-           ("cascaded polls", CASCADE + looped("until 61 10 10\nuntil 61 10 00", 499000) + "until int 4a"),
+           ("cascaded polls",
+            CASCADE + looped("until 61 10 10\nuntil 61 10 00", 499000) + "until int 4a"),
            ("too many statements", looped(looped("in 40", 9999), 9999))]
 
 

@@ -80,7 +80,8 @@ def test_lengths(pi):
     for route in "/v1/play", "/v1/simulate":
         refused(pi.post(route, looped("in 40", 1000001)), 400, "1,000,000 executed statements")
         refused(pi.post(route, looped("in 40\nwait 1h", 49)), 400, "2 simulated days")
-    assert pi.post("/v1/simulate", looped("wait 1h", 48)).ok()["clocks"] == 48 * 3600 * 1193182
+    two_days = looped(looped("wait 1h", 47) + looped("wait 47h", 0), 1) + "wait 1h"
+    assert pi.post("/v1/simulate", two_days).ok()["clocks"] == 48 * 3600 * 1193182
 
 
 def test_counts_of_stored_things(pi):
