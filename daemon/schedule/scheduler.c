@@ -112,11 +112,20 @@ void scheduler_snooze(Scheduler *scheduler, const Alarm *snoozed, int64_t for_ns
     scheduler_conclude(scheduler, alarm, (AlarmNews){.type = "alarm.snoozed"}, now_ns);
 }
 
-void scheduler_dismiss(Scheduler *scheduler, const Alarm *dismissed, int64_t now_ns) {
-    Alarm *alarm = own(dismissed);
+static void put_to_rest(Scheduler *scheduler, Alarm *alarm, AlarmNews news, int64_t now_ns) {
     scheduler_silence(scheduler, alarm);
     alarm->progress.snooze_ns = NEVER;
-    scheduler_conclude(scheduler, alarm, (AlarmNews){.type = "alarm.dismissed"}, now_ns);
+    scheduler_conclude(scheduler, alarm, news, now_ns);
+}
+
+void scheduler_dismiss(Scheduler *scheduler, const Alarm *dismissed, int64_t now_ns) {
+    put_to_rest(scheduler, own(dismissed), (AlarmNews){.type = "alarm.dismissed"}, now_ns);
+}
+
+void scheduler_cut_short(Scheduler *scheduler, const Alarm *alarm, const char *reason,
+                         int64_t now_ns) {
+    if (alarm_is_awake(alarm))
+        put_to_rest(scheduler, own(alarm), (AlarmNews){"alarm.ended", .reason = reason}, now_ns);
 }
 
 void scheduler_skip(Scheduler *scheduler, const Alarm *skipped, int64_t skip_ns, int64_t now_ns) {

@@ -78,6 +78,9 @@ void scheduler_remove(Scheduler *scheduler, const Alarm *removed);
 // These two are for an alarm that is ringing or snoozed.
 void scheduler_snooze(Scheduler *scheduler, const Alarm *snoozed, int64_t for_ns, int64_t now_ns);
 void scheduler_dismiss(Scheduler *scheduler, const Alarm *dismissed, int64_t now_ns);
+// Ends a ring or a snooze, if there is one, that nobody has answered.
+void scheduler_cut_short(Scheduler *scheduler, const Alarm *alarm, const char *reason,
+                         int64_t now_ns);
 // NEVER takes a skip back. An instant that is not one of its occurrences to come does the same.
 void scheduler_skip(Scheduler *scheduler, const Alarm *skipped, int64_t skip_ns, int64_t now_ns);
 

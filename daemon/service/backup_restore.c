@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+#define RESTORED "a backup was restored"
+
 void backup_plan(const Backup *backup, Batch *batch) {
     settings_put(batch, &backup->settings);
     batch_delete_all(batch, TABLE_CALENDARS);
@@ -60,7 +62,7 @@ static void put_alarm(Alarms *alarms, Alarm *alarm, int64_t now_ns) {
         return;
     }
     if (live) {
-        alarms_dismiss(alarms, live);
+        scheduler_cut_short(scheduler, live, RESTORED, now_ns);
         carry_last_ring(live, alarm, alarms_context(alarms)->host_zone);
     }
     scheduler_put_planned(scheduler, alarm, now_ns);
@@ -74,7 +76,7 @@ static void replace_alarms(Alarms *alarms, GHashTable *restored, int64_t now_ns)
         const Alarm *live = old->pdata[i];
         if (g_hash_table_contains(restored, live->id))
             continue;
-        alarms_dismiss(alarms, live);
+        scheduler_cut_short(scheduler, live, RESTORED, now_ns);
         scheduler_remove(scheduler, live);
     }
     scheduler_calendar_changed(scheduler, NULL, now_ns);

@@ -94,3 +94,11 @@ def test_ten_thousand_alarms_are_the_limit(chimed):
     chimed.stop()
     times = [alarm["next"] for alarm in alarms(chimed.start())]
     assert len(times) == 10000 and times == sorted(times)
+
+
+def test_a_ring_that_a_restore_cuts_short_does_not_count_as_dismissed(chimed):
+    empty = chimed.get("/v1/backup").body
+    ring_now(chimed)
+    chimed.put("/v1/backup", empty).ok()
+    last = chimed.get("/v1/history?alarm=wake").ok()["events"][0]
+    assert (last["type"], last["reason"]) == ("alarm.ended", "a backup was restored")
