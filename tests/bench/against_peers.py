@@ -34,6 +34,8 @@ def response(folder):
         yield Row("Request to first sample, median", median(ours), median(theirs), "ms", 0.25)
         yield Row("Resident memory, 50 alarms, after 50 sounds", resident_mb(chimed.process),
                   resident_mb(peer.process), "MB", 1)
+        yield Row("Of that, not backed by a file", resident_mb(chimed.process, "RssAnon"),
+                  resident_mb(peer.process, "RssAnon"), "MB")
         time.sleep(3)
         before = thread_totals(chimed.process, 2)
         time.sleep(20)
