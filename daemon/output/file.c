@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 typedef struct {
@@ -28,14 +29,20 @@ static bool write_header(int fd, int64_t frames, Fault *fault) {
     return write_at(fd, &header, sizeof header, 0, fault);
 }
 
+// Locked before it is emptied, so that a second daemon cannot wipe the first one's recording.
+static bool begin_file(int fd, const char *path, Fault *fault) {
+    if (fd >= 0 && flock(fd, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK)
+        return fault_set(fault, FAULT_UNAVAILABLE, "another chimed is recording to %s", path);
+    if (fd < 0 || (ftruncate(fd, 0) && errno != EINVAL))
+        return fault_set(fault, FAULT_UNAVAILABLE, "cannot create %s: %s", path, strerror(errno));
+    return write_header(fd, 0, fault);
+}
+
 static Output *file_create(const char *path, Fault *fault) {
-    int fd = path ? open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644) : -1;
-    if (path && fd < 0) {
-        fault_set(fault, FAULT_UNAVAILABLE, "cannot create %s: %s", path, strerror(errno));
-        return NULL;
-    }
-    if (path && !write_header(fd, 0, fault)) {
-        close(fd);
+    int fd = path ? open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0644) : -1;
+    if (path && !begin_file(fd, path, fault)) {
+        if (fd >= 0)
+            close(fd);
         return NULL;
     }
     FileOutput *file = g_new0(FileOutput, 1);

@@ -85,11 +85,13 @@ def test_a_start_in_the_past_or_far_ahead_is_refused(shared_chimed):
         assert problem["field"] == "start" and cause in problem["detail"]
 
 
-def test_the_wav_output_records_in_real_time(launch, tmp_path):
+def test_the_wav_output_records_in_real_time(launch, run_chimed, tmp_path):
     chimed = launch("--output", f"wav:{tmp_path / 'out.wav'}")
     began = time.monotonic()
     chimed.post("/v1/tone", hz=880, ms=400, wait=True).ok(200)
     assert time.monotonic() - began >= 0.4
+    second = run_chimed("--listen=127.0.0.1:0", f"--output=wav:{tmp_path / 'out.wav'}")
+    assert second.returncode == 1 and "another chimed is recording" in second.stderr
     chimed.stop()
     recorded = trimmed(wav_samples((tmp_path / "out.wav").read_bytes()))
     assert np.array_equal(recorded, trimmed(preview(launch(), "/v1/tone", hz=880, ms=400)))
