@@ -75,7 +75,10 @@ static bool admit(Request *request, const char *method, Fault *fault) {
     g_autoptr(GString) allow = g_string_new(NULL);
     request->route = routes_find(method, request->path, &request->name, allow, fault);
     request->fields = cJSON_CreateObject();
-    bool understood = request->route && form_read(request->query, request->fields, fault);
+    Fault unreported;
+    bool understood =
+        form_read(request->query, request->fields, request->route ? fault : &unreported) &&
+        request->route;
 
     Credentials credentials = {
         .host = request_header(request, MHD_HTTP_HEADER_HOST),
@@ -83,7 +86,7 @@ static bool admit(Request *request, const char *method, Fault *fault) {
         .authorization = request_header(request, MHD_HTTP_HEADER_AUTHORIZATION),
         .query_token = json_get_text(request->fields, "token"),
     };
-    Guard guard = request->route ? request->route->guard : GUARD_TOKEN;
+    Guard guard = request->route ? request->route->guard : routes_guard_of(request->path);
     if (!access_check(request->api->access, guard, credentials, fault))
         return false;
     if (guard != GUARD_OPEN)

@@ -67,9 +67,8 @@ static bool read_pair(const char *pair, cJSON *fields, Fault *fault) {
     if (g_str_equal(name, "tune") && plus_changes_tune(raw))
         return fault_invalid(
             fault, name,
-            "a form turns '+' into a space, which would change this tune; send it "
-            "with curl --data-urlencode (%%2B for '+', %%20 for a space), or as the "
-            "whole body with --data-binary");
+            "in a form '+' is a space, but in this tune it could be meant as itself; for that, use "
+            "curl --data-urlencode or %%2B; for spaces, write %%20, or send the tune in JSON");
     g_autofree char *value = form_unescape(raw, strlen(raw), true, fault);
     if (!value)
         return fault_blame(fault, name);

@@ -6,6 +6,7 @@
 #include "schedule/when.h"
 
 #define PLAY_FIELDS SOUND_STYLE_FIELDS "ring_for priority key start wait preview "
+#define TRIGGER_FIELDS SOUND_STYLE_FIELDS "ring_for priority key token"
 // A start that has just passed is a slow network; an older one is a mistake.
 #define START_PAST_MAX_NS (10 * NS_PER_S)
 #define START_AHEAD_MAX_NS NS_PER_DAY
@@ -201,12 +202,18 @@ static bool get_trigger(Request *request, Fault *fault) {
     return false;
 }
 
+static bool get_ring_trigger(Request *request, Fault *fault) {
+    reply_header(request, "Cache-Control", "no-store");
+    return post_ring(request, fault);
+}
+
 const Route play_routes[] = {
     {"POST", "/v1/tone", post_tone, .fields = SCORE_TONE_FIELDS PLAY_FIELDS},
     {"POST", "/v1/ring", post_ring, .fields = SCORE_RING_FIELDS PLAY_FIELDS},
     {"POST", "/v1/play", post_play, .fields = SOUNDS_SOURCE_FIELDS PLAY_FIELDS,
      .main_text = "tune"},
-    {"GET", "/v1/trigger/{sound}", get_trigger,
-     .fields = SOUND_STYLE_FIELDS "ring_for priority key token", .guard = GUARD_TRIGGER},
+    {"GET", "/v1/trigger/ring", get_ring_trigger, .fields = SCORE_RING_FIELDS TRIGGER_FIELDS,
+     .guard = GUARD_TRIGGER},
+    {"GET", "/v1/trigger/{sound}", get_trigger, .fields = TRIGGER_FIELDS, .guard = GUARD_TRIGGER},
     {0},
 };

@@ -47,6 +47,10 @@ static void refuse_path(const char *path, Fault *fault) {
               *hint ? hint : "; /openapi.json lists them all");
 }
 
+Guard routes_guard_of(const char *path) {
+    return g_str_has_prefix(path, "/v1/trigger/") ? GUARD_TRIGGER : GUARD_TOKEN;
+}
+
 const Route *routes_find(const char *method, const char *path, char **name, GString *allow,
                          Fault *fault) {
     for (const Route *const *table = ROUTE_TABLES; *table; table++)

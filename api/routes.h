@@ -25,6 +25,8 @@ extern const Route alarm_routes[], backup_routes[], calendar_routes[], feed_rout
     playback_routes[], settings_routes[], sound_routes[], status_routes[];
 extern const Route *const ROUTE_TABLES[]; // NULL-terminated
 
+// For a request that no route took, so that it hears of a wrong method and not of a wrong token.
+Guard routes_guard_of(const char *path);
 // `path` is as it was sent, still percent-encoded. Gives the {name} segment, decoded, or NULL; the
 // caller frees it. When only the method is wrong, `allow` gets the right ones.
 const Route *routes_find(const char *method, const char *path, char **name, GString *allow,

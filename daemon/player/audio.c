@@ -200,11 +200,13 @@ void audio_free(Audio *audio) {
 
 void audio_set_plan(Audio *audio, GArray *plan, int master_volume) {
     pthread_mutex_lock(&audio->lock);
-    g_autoptr(GArray) unread = audio->mailbox.plan;
+    GArray *unread = audio->mailbox.plan;
     audio->mailbox.plan = plan;
     audio->mailbox.master_volume = master_volume;
     pthread_mutex_unlock(&audio->lock);
     eventfd_write(audio->to_thread_fd, 1);
+    if (unread)
+        g_array_unref(unread);
 }
 
 void audio_probe(Audio *audio) {

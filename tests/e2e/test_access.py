@@ -52,7 +52,10 @@ def test_the_trigger_url_rings_and_stops(guarded):
     for query in ["", "?token=", "?token=wrong"]:
         guarded.get("/v1/trigger/ring" + query).problem(401)
         guarded.get("/v1/trigger/stop" + query).problem(401)
-    assert guarded.request("HEAD", f"/v1/trigger/ring?token={TRIGGER}").status in (401, 405)
+    assert guarded.request("HEAD", f"/v1/trigger/ring?token={TRIGGER}").status == 405
+    guarded.post(f"/v1/trigger/ring?token={TRIGGER}").problem(405)
+    british = guarded.get(f"/v1/trigger/ring?token={TRIGGER}&pattern=uk&rings=2&key=uk").ok(202)
+    assert british["duration_ms"] == 6000
     assert guarded.get(f"/v1/trigger/ring?token={TRIGGER}&key=desk").ok(202)["sound"] == "ring"
     guarded.device.wait_for_sound()
     assert guarded.get(f"/v1/trigger/stop?token={TOKEN}&key=desk").ok()["stopped"] == 1
