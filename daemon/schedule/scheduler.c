@@ -217,27 +217,36 @@ const Alarm *scheduler_search(const Scheduler *scheduler,
     return found;
 }
 
-static int64_t listed_at_ns(const Alarm *alarm) {
-    return alarm->progress.ring_ns != NEVER ? INT64_MIN : alarm_next_ns(alarm);
-}
+// Sorted apart from the alarms, which at 10,000 no longer fit in the cache.
+typedef struct {
+    int64_t at_ns;
+    size_t id_size; // shorter first, so that numbers are in their order
+    Alarm *alarm;
+} ListKey;
 
 static int compare_listed(const void *a_pointer, const void *b_pointer) {
-    const Alarm *a = *(Alarm *const *)a_pointer, *b = *(Alarm *const *)b_pointer;
-    if (listed_at_ns(a) != listed_at_ns(b))
-        return listed_at_ns(a) < listed_at_ns(b) ? -1 : 1;
-    // Shorter first, so that numbers are in their order.
-    int longer = (int)strlen(a->id) - (int)strlen(b->id);
-    return longer ? longer : strcmp(a->id, b->id);
+    const ListKey *a = a_pointer, *b = b_pointer;
+    if (a->at_ns != b->at_ns)
+        return a->at_ns < b->at_ns ? -1 : 1;
+    if (a->id_size != b->id_size)
+        return a->id_size < b->id_size ? -1 : 1;
+    return strcmp(a->alarm->id, b->alarm->id);
 }
 
 static GPtrArray *list(GHashTable *alarms) {
-    GPtrArray *listed =
-        g_ptr_array_new_full(g_hash_table_size(alarms), (GDestroyNotify)alarm_unref);
+    g_autoptr(GArray) keys =
+        g_array_sized_new(false, false, sizeof(ListKey), g_hash_table_size(alarms));
     GHashTableIter each;
     g_hash_table_iter_init(&each, alarms);
-    for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);)
-        g_ptr_array_add(listed, alarm_ref(alarm));
-    g_ptr_array_sort(listed, compare_listed);
+    for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);) {
+        ListKey key = {alarm->progress.ring_ns != NEVER ? INT64_MIN : alarm_next_ns(alarm),
+                       strlen(alarm->id), alarm_ref(alarm)};
+        g_array_append_val(keys, key);
+    }
+    g_array_sort(keys, compare_listed);
+    GPtrArray *listed = g_ptr_array_new_full(keys->len, (GDestroyNotify)alarm_unref);
+    for (guint i = 0; i < keys->len; i++)
+        g_ptr_array_add(listed, g_array_index(keys, ListKey, i).alarm);
     return listed;
 }
 
