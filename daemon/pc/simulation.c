@@ -14,6 +14,7 @@ typedef struct {
     int line;           // of the statement last begun
     int64_t carry;      // what rounding left of earlier waits, in billionths of a clock
     bool uses_counter1; // for something other than the refresh
+    bool wired;         // which makes every poll dear
     bool ended;
     Cpu cpu;
 } Progress;
@@ -104,10 +105,11 @@ static bool run_until_port(Simulation *simulation, const Statement *statement, F
                              "this can never finish: port %02x reads %02x, and nothing will bring "
                              "its bits %02x to %02x",
                              poll.port, seen, poll.mask, poll.value);
-    if (simulation->progress.misses > 1 && ++simulation->progress.polls > SIMULATION_MAX_POLLS)
+    bool counts = simulation->progress.misses > 1 || simulation->progress.wired;
+    if (counts && ++simulation->progress.polls > SIMULATION_MAX_POLLS)
         return fault_invalid(fault, NULL,
-                             "the program passes the limit of 250,000 polls, with port %02x "
-                             "changing but not to the value awaited; it may never finish",
+                             "the program passes the limit of 250,000 polls here, at port %02x; "
+                             "it may never finish",
                              poll.port);
     simulation->progress.next--;
     simulation->progress.costly_steps++;
@@ -212,6 +214,7 @@ static bool run_wire(Simulation *simulation, const Statement *statement, Fault *
         return fault_invalid(fault, NULL,
                              "this wire closes a loop: counter %d would be clocked by itself",
                              statement->target);
+    simulation->progress.wired = true;
     simulation->progress.uses_counter1 |= statement->target == 1;
     return after_write(simulation, fault);
 }

@@ -146,6 +146,9 @@ TEST(a_fault_gives_its_line_and_cause) {
         {"until flag", 1, "no timer"},
         {"out 70 0a|out 71 20|int 15 ax=8600 dx=1", 3, "periodic"},
         {"wait 35|out 43 96|out 42 24|out 61 01|wait 1|until 61 30 30", 6, "polls"},
+        {"wire 2 out1|out 43 b6|out 42 02|out 42 00|out 61 01|repeat 200000|until 62 20 00|"
+         "until 62 20 20|end",
+         7, "polls"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         Fault fault = {0};
