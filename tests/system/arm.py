@@ -1,7 +1,6 @@
 """Cross builds against Debian's ARM libraries, run by qemu-user."""
 
 import os
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,7 +20,7 @@ class CrossBuild:
 
 
 def make_sysroot(architecture):
-    build_packages = re.search(r"BUILD_PACKAGES=\((.*?)\)", (ROOT / "dev").read_text(), re.S)[1]
+    build_packages = run(ROOT / "dev", "build-packages")
     libraries = [name for name in build_packages.split() if name.endswith("-dev")]
     root = bootstrap(SCRATCH / f"{architecture}-root", [*libraries, "libcmocka-dev"],
                      "--variant=extract", f"--architectures={architecture}")
