@@ -27,7 +27,7 @@ typedef struct {
     char *message; // being sent, a g_ref_string
     size_t sent;
     Timer *tick_timer;
-    int64_t ticks_apart, tick_due_ns;
+    int64_t ticks_apart;
     bool tick_owed;
 } Listener;
 

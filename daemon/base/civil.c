@@ -26,11 +26,6 @@ int64_t civil_day_number(int year, int month, int day) {
     return new_year + DAYS_BEFORE[month - 1] + (month > 2 && is_leap(year)) + day - 1;
 }
 
-int64_t civil_to_seconds(Civil civil) {
-    return civil_day_number(civil.year, civil.month, civil.day) * S_PER_DAY +
-           (civil.hour * INT64_C(60) + civil.minute) * 60 + civil.second;
-}
-
 Civil civil_from_seconds(int64_t local_s) {
     int64_t days = floor_div(local_s, S_PER_DAY);
     int of_day = (int)floor_mod(local_s, S_PER_DAY);

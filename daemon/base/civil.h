@@ -6,11 +6,10 @@
 typedef struct {
     int year, month, day; // month and day count from 1
     int hour, minute, second;
-    int weekday; // Sunday is 0; an output only
+    int weekday; // Sunday is 0
 } Civil;
 
 int civil_days_in_month(int year, int month);
 // Days since 1970-01-01.
 int64_t civil_day_number(int year, int month, int day);
-int64_t civil_to_seconds(Civil civil);
 Civil civil_from_seconds(int64_t local_s);

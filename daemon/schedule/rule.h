@@ -65,7 +65,6 @@ bool rule_patch(const Rule *old, const cJSON *changes, GTimeZone *host_zone, int
 // follows the zone's wall clock, and only one that was given an offset has one.
 void rule_write(const Rule *rule, cJSON *object);
 bool rule_equal(const Rule *a, const Rule *b);
-Rule rule_copy(const Rule *rule);
 // Safe on a zeroed rule, and leaves one.
 void rule_clear(Rule *rule);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Rule, rule_clear)

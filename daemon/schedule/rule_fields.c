@@ -341,15 +341,6 @@ bool rule_equal(const Rule *a, const Rule *b) {
     return cJSON_Compare(a_fields, b_fields, true);
 }
 
-Rule rule_copy(const Rule *rule) {
-    Rule copy = *rule;
-    copy.source = g_strdup(rule->source);
-    copy.zone = rule->zone ? g_time_zone_ref(rule->zone) : NULL;
-    copy.except = g_strdupv(rule->except);
-    copy.only = g_strdupv(rule->only);
-    return copy;
-}
-
 void rule_clear(Rule *rule) {
     g_free(rule->source);
     g_clear_pointer(&rule->zone, g_time_zone_unref);

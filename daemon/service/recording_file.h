@@ -30,7 +30,6 @@ RecordingFile *recording_file_new(const RecordingFolder *folder, const char *id,
 RecordingFile *recording_file_ref(RecordingFile *file);
 // The last reference must go on the loop.
 void recording_file_unref(RecordingFile *file);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(RecordingFile, recording_file_unref)
 
 // Makes the file, has `fill` write a WAV file into it, checks that and seals it. This waits for
 // the disk, so it is not for the loop's thread.

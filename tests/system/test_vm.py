@@ -52,10 +52,6 @@ def set_alarm(vm, name, hz, **when):
     return vm.request("PUT", f"/v1/alarms/{name}", notes=[[hz, 1500]], **when)
 
 
-def wait_for_history(vm, name, event):
-    eventually(lambda: event in vm.history(name), f"{event} of {name}")
-
-
 def wait_for_release(vm, name):
     eventually(lambda: vm.sh(f"cat /proc/asound/{name}/pcm0p/sub0/status") == "closed", "release")
 

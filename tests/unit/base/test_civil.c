@@ -13,7 +13,8 @@ TEST(every_day_agrees_with_glib) {
         assert_int_equal(civil.month, g_date_time_get_month(expected));
         assert_int_equal(civil.day, g_date_time_get_day_of_month(expected));
         assert_int_equal(civil.weekday, g_date_time_get_day_of_week(expected) % 7);
-        assert_int_equal(civil_to_seconds(civil), seconds);
+        assert_int_equal(civil_day_number(civil.year, civil.month, civil.day), day);
+        assert_int_equal((civil.hour * 60 + civil.minute) * 60 + civil.second, 45296);
     }
 }
 

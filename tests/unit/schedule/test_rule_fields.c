@@ -14,9 +14,8 @@ static void assert_writes(const Rule *rule, const char *json) {
         g_auto(Rule) read = {0};
         if (!rule_read(written, test_context()->host_zone, test_instant(TIMES[i]), &read, &fault))
             fail_msg("%s: %s", json, fault.detail);
-        g_auto(Rule) copy = rule_copy(&read);
-        assert_true(rule_equal(rule, &copy));
-        assert_int_equal(rule_next_ns(&copy, test_context(), 0),
+        assert_true(rule_equal(rule, &read));
+        assert_int_equal(rule_next_ns(&read, test_context(), 0),
                          rule_next_ns(rule, test_context(), 0));
     }
 }

@@ -8,4 +8,3 @@ typedef char Scratch; // its path
 Scratch *scratch_new(void);
 // Removes it with its files.
 void scratch_free(Scratch *folder);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Scratch, scratch_free)
