@@ -35,11 +35,7 @@ static bool read_token(const char *path, Digest *digest, Fault *fault) {
     g_autofree char *token = config_read_file(path, fault);
     if (!token)
         return false;
-    g_strstrip(token);
-    bool printable = *token;
-    for (const char *at = token; *at; at++)
-        printable &= g_ascii_isgraph(*at);
-    if (!printable)
+    if (!text_is_token(g_strstrip(token)))
         return fault_invalid(
             fault, NULL,
             "%s must hold one token: a single word of ASCII, such as `openssl rand "

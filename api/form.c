@@ -6,7 +6,6 @@
 #include <string.h>
 
 #define BLANKS " \t\n"
-#define NAME_CHARS G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-"
 
 enum { MAX_FIELDS = 100 };
 
@@ -49,7 +48,7 @@ static bool add_field(cJSON *fields, const char *name, cJSON *value, Fault *faul
 static bool plus_changes_tune(const char *raw) {
     if (!strchr(raw, '+') || strchr(raw, '%'))
         return false;
-    if (raw[strspn(raw, NAME_CHARS ".~*!+")])
+    if (raw[strspn(raw, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-.~*!+")])
         return true;
     g_autoptr(cJSON) literal = cJSON_CreateObject();
     json_add_text(literal, "tune", raw);
@@ -99,10 +98,6 @@ static bool has_type(const char *content_type, const char *type) {
     return content_type && !g_ascii_strncasecmp(content_type, type, strlen(type));
 }
 
-static bool starts_form(const char *text) {
-    return g_ascii_isalpha(*text) && text[strspn(text, NAME_CHARS)] == '=';
-}
-
 bool form_read_body(const void *body, size_t size, const char *content_type, const char *main_text,
                     cJSON *fields, Fault *fault) {
     if (has_type(content_type, "multipart/"))
@@ -117,7 +112,7 @@ bool form_read_body(const void *body, size_t size, const char *content_type, con
         return true;
     if (*start == '{')
         return read_json(text, fields, fault);
-    if (starts_form(start) && !(main_text && has_type(content_type, "text/plain")))
+    if (text_starts_form(start) && !(main_text && has_type(content_type, "text/plain")))
         return form_read(g_strchomp(start), fields, fault);
     if (main_text)
         return add_field(fields, main_text, cJSON_CreateString(text), fault);

@@ -73,10 +73,7 @@ static bool read_url(const char *given, Endpoint *endpoint, bool *is_service, Fa
 static bool set_token(Endpoint *endpoint, const char *text, const char *origin, Fault *fault) {
     endpoint->token = g_strstrip(g_strdup(text));
     endpoint->token_origin = origin;
-    bool printable = *endpoint->token;
-    for (const char *at = endpoint->token; *at; at++)
-        printable &= g_ascii_isgraph(*at);
-    return printable ||
+    return text_is_token(endpoint->token) ||
            fault_invalid(fault, "token", "%s must hold the token alone: one word of ASCII", origin);
 }
 

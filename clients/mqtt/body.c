@@ -24,15 +24,10 @@ GBytes *body_print(const cJSON *json) {
     return g_bytes_new_take(text, strlen(text));
 }
 
-static bool is_form(const char *text) {
-    return g_ascii_isalpha(*text) &&
-           text[strspn(text, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-")] == '=';
-}
-
 GBytes *body_as_read_back(GBytes *body) {
     Fault ignored;
     g_autofree char *text = decode(body, &ignored);
-    if (text && is_form(g_strstrip(text)) && !g_str_has_prefix(text, "state=") &&
+    if (text && text_starts_form(g_strstrip(text)) && !g_str_has_prefix(text, "state=") &&
         !strstr(text, "&state=")) {
         char *form = g_strconcat(text, "&state=scheduled", NULL);
         return g_bytes_new_take(form, strlen(form));
@@ -79,7 +74,7 @@ GBytes *body_without_wait(GBytes *body, bool *wait, Fault *fault) {
     if (!text)
         return NULL;
     bool is_json = *g_strstrip(text) == '{';
-    if (!is_json && !is_form(text))
+    if (!is_json && !text_starts_form(text))
         return g_bytes_ref(body);
     g_autoptr(cJSON) fields = is_json ? json_parse(text, fault) : cJSON_CreateObject();
     g_autoptr(GBytes) form = is_json ? NULL : sift_form(text, fields, fault);

@@ -117,12 +117,7 @@ bool fields_bool(const cJSON *fields, const char *name, bool *value, Fault *faul
     if (!item)
         return true;
     g_autofree char *text = scalar_text(item);
-    g_autofree char *word = g_strstrip(g_ascii_strdown(text ? text : "", -1));
-    bool yes = text_has_word("true 1 yes on", word);
-    if (!yes && !text_has_word("false 0 no off", word))
-        return refuse(item, "true or false", fault);
-    *value = yes;
-    return true;
+    return (text && text_to_bool(g_strstrip(text), value)) || refuse(item, "true or false", fault);
 }
 
 bool fields_duration(const cJSON *fields, const char *name, int64_t min_ns, int64_t max_ns,

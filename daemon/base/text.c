@@ -143,6 +143,27 @@ bool text_to_number(const char *text, double *number) {
     return true;
 }
 
+bool text_to_bool(const char *text, bool *value) {
+    g_autofree char *word = g_ascii_strdown(text, -1);
+    bool yes = text_has_word("true yes on 1", word);
+    if (!yes && !text_has_word("false no off 0", word))
+        return false;
+    *value = yes;
+    return true;
+}
+
+bool text_is_token(const char *text) {
+    const char *end = text;
+    while (g_ascii_isgraph(*end))
+        end++;
+    return end > text && !*end;
+}
+
+bool text_starts_form(const char *text) {
+    return g_ascii_isalpha(*text) &&
+           text[strspn(text, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-")] == '=';
+}
+
 bool text_has_word(const char *words, const char *word) {
     size_t size = strlen(word);
     while (*(words += strspn(words, " "))) {

@@ -16,6 +16,15 @@ char *text_plain(const char *text);
 // A decimal number and nothing else: no hex, infinity or NaN. Blanks around it are allowed.
 bool text_to_number(const char *text, double *number);
 
+// true, yes, on or 1, and false, no, off or 0, in any case.
+bool text_to_bool(const char *text, bool *value);
+
+// Whether it could be a token: one word of printable ASCII.
+bool text_is_token(const char *text);
+
+// Whether a body that starts so is a form: a field's name, then "=".
+bool text_starts_form(const char *text);
+
 // Whether `word` is one of the space-separated `words`.
 bool text_has_word(const char *words, const char *word);
 

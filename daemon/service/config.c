@@ -37,9 +37,7 @@ static bool set_output(const Option *option, const char *value, void *member, Fa
 
 static bool set_switch(const Option *option G_GNUC_UNUSED, const char *value, void *member,
                        Fault *fault) {
-    g_autofree char *word = g_ascii_strdown(value, -1);
-    *(bool *)member = text_has_word("true yes on 1", word);
-    return *(bool *)member || text_has_word("false no off 0", word) ||
+    return text_to_bool(value, member) ||
            fault_invalid(fault, NULL, "'%.60s' is neither true nor false", value);
 }
 
