@@ -1,10 +1,12 @@
 #include "api/alarm_notice.h"
 
+#include "base/civil.h"
 #include "base/duration.h"
 #include "base/fields.h"
 #include "base/text.h"
 #include "base/zone.h"
 #include "schedule/time_of_day.h"
+#include "service/alarm_sound.h"
 
 #include <string.h>
 
@@ -73,8 +75,7 @@ static void review_quiet(const Review *review) {
     int64_t due_s = local_s(clock_zone(review->services->clock), review->alarm->occurrence_ns);
     const char *priority = json_get_text(review->json, "priority");
     if (text_has_word("low normal", priority) &&
-        floor_mod(due_s - settings->quiet_from_s, S_PER_DAY) <
-            floor_mod(settings->quiet_until_s - settings->quiet_from_s, S_PER_DAY))
+        civil_in_hours(due_s, settings->quiet_from_s, settings->quiet_until_s))
         doubt(review,
               "its next time is in the quiet hours, %s-%s, which silence priority %s; priority "
               "high is heard",
@@ -85,10 +86,7 @@ static void review_quiet(const Review *review) {
 // A stored sound brings a volume and a fade of its own. Of a sound that is too slow to load on the
 // loop, only the alarm's fields are known.
 static bool load_sound(const Review *review, Sound *sound) {
-    const AlarmSpec *spec = review->alarm->spec;
-    g_autoptr(cJSON) fields = cJSON_Parse(spec->text);
-    if (!spec->sound_name && !fields_has(fields, "tune") && !fields_has(fields, "notes"))
-        json_add_text(fields, "sound", "alarm");
+    g_autoptr(cJSON) fields = alarm_sound_fields(review->alarm->spec);
     const StoredSound *stored = NULL;
     Fault ignored;
     if (!sounds_resolve(review->services->sounds, fields, &stored, &ignored))

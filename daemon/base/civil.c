@@ -47,3 +47,7 @@ Civil civil_from_seconds(int64_t local_s) {
                    .second = of_day % 60,
                    .weekday = (int)floor_mod(days + THURSDAY, 7)};
 }
+
+bool civil_in_hours(int64_t local_s, int from_s, int until_s) {
+    return floor_mod(local_s - from_s, S_PER_DAY) < floor_mod(until_s - from_s, S_PER_DAY);
+}

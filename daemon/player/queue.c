@@ -1,5 +1,6 @@
 #include "player/queue.h"
 
+#include "base/civil.h"
 #include "base/units.h"
 #include "base/zone.h"
 
@@ -150,8 +151,7 @@ static bool hushed(const Queue *queue, const Playback *playback) {
         return false;
     int64_t local_s =
         zone_local_s(queue->zone, floor_div(playback->due_ns + queue->epoch_ns, NS_PER_S));
-    return floor_mod(local_s - queue->quiet_from_s, S_PER_DAY) <
-           floor_mod(queue->quiet_until_s - queue->quiet_from_s, S_PER_DAY);
+    return civil_in_hours(local_s, queue->quiet_from_s, queue->quiet_until_s);
 }
 
 static int64_t expiry_ns(Playback *playback, const Playback *first, int64_t now_ns) {

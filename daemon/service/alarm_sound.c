@@ -9,7 +9,7 @@
 // job.
 #define STAND_IN_NS (30 * NS_PER_S)
 
-static cJSON *sound_fields(const AlarmSpec *spec) {
+cJSON *alarm_sound_fields(const AlarmSpec *spec) {
     cJSON *fields = cJSON_Parse(spec->text);
     if (!spec->sound_name && !fields_has(fields, "tune") && !fields_has(fields, "notes"))
         json_add_text(fields, "sound", BUILT_IN);
@@ -30,7 +30,7 @@ static bool load_unnamed(const cJSON *fields, Sound *sound, Fault *fault) {
 }
 
 bool alarm_sound_check_resolved(const StoredSound *stored, const AlarmSpec *spec, Fault *fault) {
-    g_autoptr(cJSON) fields = sound_fields(spec);
+    g_autoptr(cJSON) fields = alarm_sound_fields(spec);
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
     g_auto(Sound) sound = {0};
     int priority;
@@ -45,7 +45,7 @@ bool alarm_sound_check_resolved(const StoredSound *stored, const AlarmSpec *spec
 }
 
 bool alarm_sound_check(Sounds *sounds, const AlarmSpec *spec, Fault *fault) {
-    g_autoptr(cJSON) fields = sounds ? sound_fields(spec) : NULL;
+    g_autoptr(cJSON) fields = sounds ? alarm_sound_fields(spec) : NULL;
     const StoredSound *stored = NULL;
     return (!sounds || sounds_resolve(sounds, fields, &stored, fault)) &&
            alarm_sound_check_resolved(stored, spec, fault);
@@ -73,7 +73,7 @@ static Sound stand_in(const cJSON *fields, RingOrder order) {
 
 int64_t alarm_sound_play(Preloader *preloader, Player *player, const Alarm *alarm, GTimeZone *zone,
                          RingOrder order, char **notice) {
-    g_autoptr(cJSON) fields = sound_fields(alarm->spec);
+    g_autoptr(cJSON) fields = alarm_sound_fields(alarm->spec);
     const char *name = json_get_text(fields, "sound");
     g_auto(Sound) sound = {0};
     Fault fault;

@@ -8,6 +8,8 @@
 // The fields that alarm_sound_check looks at.
 #define ALARM_SOUND_FIELDS SOUNDS_SOURCE_FIELDS SOUND_STYLE_FIELDS "priority "
 
+// The alarm's fields, with the built-in sound if it names none. The caller frees them.
+cJSON *alarm_sound_fields(const AlarmSpec *spec);
 // Refuses a spec whose sound could not be played now. With NULL for `sounds`, a sound's name is
 // not looked up, and any thread may call it.
 bool alarm_sound_check(Sounds *sounds, const AlarmSpec *spec, Fault *fault);
