@@ -11,6 +11,7 @@ import uuid
 import numpy as np
 import pytest
 
+from alarm_helpers import history
 from audio import RATE, pitch, preview, trimmed, wav_samples
 from harness import wait_until
 from recorded import audio_file, noise, recording_files, sine, stored
@@ -18,8 +19,8 @@ from recorded import audio_file, noise, recording_files, sine, stored
 URL = "/v1/sounds/door"
 
 
-def history(daemon, kind):
-    return wait_until(lambda: daemon.get(f"/v1/history?type={kind}").ok()["events"], kind)[0]
+def recorded_event(daemon, kind):
+    return wait_until(lambda: history(daemon, f"type={kind}"), kind)[0]
 
 
 def test_an_alarm_plays_a_recording_and_keeps_it_from_deletion(chimed):
@@ -71,7 +72,7 @@ def test_an_alarm_whose_recording_is_lost_plays_the_built_in_one(chimed, damage)
     lacking["alarms"] = [{"id": "wake", "in": "300ms", "sound": "door"}]
     chimed.put("/v1/backup", lacking).ok()
     wait_for_built_in_alarm(chimed)
-    assert "'door'" in history(chimed, "alarm.fired")["notice"]
+    assert "'door'" in recorded_event(chimed, "alarm.fired")["notice"]
     chimed.put("/v1/backup", backup).ok()
     assert pitch(stored(chimed, "door")) == pytest.approx(440, abs=1)
 

@@ -7,6 +7,7 @@ import wave
 import pytest
 from selenium.webdriver.common.keys import Keys
 
+from alarm_helpers import alarms
 from audio import pitch, trimmed
 from browser import DESKTOP, HOST, Page, start_chromium
 from harness import preload, rig, starting_at, wait_until
@@ -39,10 +40,6 @@ def page(chromium, start):
     page = Page(chromium)
     yield page
     page.close()
-
-
-def alarms(chimed):
-    return chimed.get("/v1/alarms").ok()["alarms"]
 
 
 def playbacks(chimed):
