@@ -1,6 +1,6 @@
 // chime-decode < AUDIO_FILE > WAV_FILE
 //
-// The daemon's helper: it keeps the audio libraries, and whatever a bad file does to them, in a
+// The decoder. It keeps the audio libraries, and whatever a bad file does to them, in a
 // process of their own. On failure it prints one sentence for the user, and exits with EX_DATAERR
 // if the file is to blame or EX_IOERR if the disk is.
 #include "base/wav.h"

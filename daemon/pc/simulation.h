@@ -9,7 +9,7 @@
 
 #define SIMULATION_MAX_CLOCKS (2 * S_PER_DAY * CLOCKS_PER_S)
 enum {
-    // Reads that miss and cannot be skipped, apart from each `until`'s first.
+    // Reads that miss and cannot be skipped, apart from each `until`'s first; after a `wire`, all.
     SIMULATION_MAX_POLLS = 250000,
     // simulation_play runs in one go, so it limits its costly steps: polls, calls and interrupts.
     SIMULATION_MAX_PLAYED_STEPS = 200000,

@@ -13,12 +13,12 @@
 #include <sysexits.h>
 #include <unistd.h>
 
-// The helper limits its own processor time; this is for one that is stuck.
+// The decoder limits its own processor time; this is for one that is stuck.
 enum { DEADLINE_MINUTES = 5 };
 
 // The folder of a running program is still right once an upgrade has replaced its file, when
 // " (deleted)" follows the name.
-static char *helper_path(void) {
+static char *decoder_path(void) {
     g_autofree char *program = g_file_read_link("/proc/self/exe", NULL);
     g_autofree char *folder = g_path_get_dirname(program ? program : "/usr/bin/chimed");
     return g_canonicalize_filename("../libexec/chimed/chime-decode", folder);
@@ -46,7 +46,7 @@ static int spawn(char *path, const int fds[3], pid_t *pid) {
     return error;
 }
 
-// Collects what the helper says, until it closes its end by exiting.
+// Collects what the decoder says, until it closes its end by exiting.
 static bool listen_to(int fd, int cancel_fd, GString *message, Fault *fault) {
     int64_t deadline_ns = clock_monotonic_ns() + DEADLINE_MINUTES * NS_PER_MINUTE;
     for (int64_t left_ms; (left_ms = (deadline_ns - clock_monotonic_ns()) / NS_PER_MS) > 0;) {
@@ -90,7 +90,7 @@ bool decoder_run(int input_fd, int output_fd, int cancel_fd, Fault *fault) {
     int ends[2];
     if (pipe2(ends, O_CLOEXEC))
         return fault_set(fault, FAULT_UNAVAILABLE, "cannot make a pipe: %s", g_strerror(errno));
-    g_autofree char *path = helper_path();
+    g_autofree char *path = decoder_path();
     // Our own parent may have left this ignored, and there would be no status to wait for.
     signal(SIGCHLD, SIG_DFL);
     pid_t pid;
