@@ -4,7 +4,7 @@
 #include "mqtt/home_assistant.h"
 #include "mqtt/note.h"
 
-enum { STATUS, SETTINGS, SOUNDS, SOURCE_COUNT };
+enum { STATUS, SOUNDS, SOURCE_COUNT };
 
 typedef struct {
     Presence *presence;
@@ -34,11 +34,6 @@ static cJSON *make_state(const Presence *presence) {
     cJSON *state = cJSON_Duplicate(presence->sources[STATUS].json, true);
     cJSON_DeleteItemFromObject(state, "time");
     cJSON_DeleteItemFromObject(state, "uptime_s");
-    const cJSON *setting;
-    cJSON_ArrayForEach (setting, presence->sources[SETTINGS].json) {
-        cJSON_DeleteItemFromObject(state, setting->string);
-        cJSON_AddItemToObject(state, setting->string, cJSON_Duplicate(setting, true));
-    }
     return state;
 }
 
@@ -85,8 +80,6 @@ static void on_fetched(void *context, Reply *reply, const Fault *fault) {
 void presence_event(Presence *presence, const char *type) {
     bool anything = g_str_equal(type, "reset") || g_str_has_prefix(type, "backup.");
     fetch_start(&presence->sources[STATUS].fetch);
-    if (anything || g_str_has_prefix(type, "settings."))
-        fetch_start(&presence->sources[SETTINGS].fetch);
     if (anything || g_str_has_prefix(type, "sound."))
         fetch_start(&presence->sources[SOUNDS].fetch);
 }
@@ -131,8 +124,7 @@ int64_t presence_step(Presence *presence) {
 }
 
 Presence *presence_new(const Room *room) {
-    static const char *const PATHS[] = {
-        [STATUS] = "/v1/status", [SETTINGS] = "/v1/settings", [SOUNDS] = "/v1/sounds"};
+    static const char *const PATHS[] = {[STATUS] = "/v1/status", [SOUNDS] = "/v1/sounds"};
     Presence *presence = g_new(Presence, 1);
     *presence = (Presence){.room = room, .retry_ns = NEVER};
     for (int i = 0; i < SOURCE_COUNT; i++) {
