@@ -10,7 +10,7 @@
 enum { MAX_FIELDS = 100 };
 
 char *form_unescape(const char *text, size_t size, bool plus_is_space, Fault *fault) {
-    g_autofree char *bytes = g_malloc(size + 1);
+    char *bytes = g_malloc(size + 1);
     size_t used = 0;
     for (size_t i = 0; i < size; i++) {
         if (text[i] == '%' && i + 2 < size && g_ascii_isxdigit(text[i + 1]) &&
@@ -23,11 +23,13 @@ char *form_unescape(const char *text, size_t size, bool plus_is_space, Fault *fa
         }
     }
     // `--data-urlencode name@file` may carry UTF-16, but a lone "x%00" is no such file.
-    if (used == 2 && memchr(bytes, 0, used)) {
+    char *decoded = NULL;
+    if (used == 2 && memchr(bytes, 0, used))
         fault_invalid(fault, NULL, "%%00 is not text");
-        return NULL;
-    }
-    return text_decode(bytes, used, fault);
+    else
+        decoded = text_decode(bytes, used, fault);
+    g_free(bytes);
+    return decoded;
 }
 
 // Takes `value`.

@@ -263,18 +263,17 @@ void config_print_help(void) {
 }
 
 char *config_read_file(const char *path, Fault *fault) {
-    g_autofree char *bytes = g_malloc(FILE_MAX_BYTES);
+    char *bytes = g_malloc(FILE_MAX_BYTES);
     FILE *file = fopen(path, "re");
     size_t size = file ? fread(bytes, 1, FILE_MAX_BYTES, file) : 0;
     int error = !file || ferror(file) ? errno : size == FILE_MAX_BYTES ? EFBIG : 0;
     if (file)
         fclose(file);
-    if (error) {
+    char *text = error ? NULL : text_decode(bytes, size, fault);
+    g_free(bytes);
+    if (error)
         fault_invalid(fault, NULL, "cannot read %s: %s", path, strerror(error));
-        return NULL;
-    }
-    char *text = text_decode(bytes, size, fault);
-    if (!text)
+    else if (!text)
         fault_prefix(fault, "%s: ", path);
     return text;
 }
