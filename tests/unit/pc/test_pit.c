@@ -13,7 +13,7 @@ static void run_vector(const cJSON *vector) {
     Bios bios = bios_boot();
     int step = 0;
     const cJSON *op;
-    cJSON_ArrayForEach(op, json_get(vector, "ops")) {
+    cJSON_ArrayForEach (op, json_get(vector, "ops")) {
         if (g_str_equal(op->child->valuestring, "out")) {
             bios_out(&bios, operand(op, 1), operand(op, 2));
         } else if (g_str_equal(op->child->valuestring, "wait")) {
