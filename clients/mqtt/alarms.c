@@ -37,12 +37,13 @@ static void take_fresh(Alarms *alarms, Entry *entry, int rank, const Message *me
     Offer *offer = &entry->offers[rank];
     bool removes = !g_bytes_get_size(message->body);
     offer_replace(offer, removes ? NULL : message->body);
+    offer->fleeting = message->fleeting;
     if (message->retained)
         offer->retained = offer->latest;
     int winner = ledger_winner(alarms->ledger, entry);
     if (winner != NO_RANK && winner < rank) {
         g_autofree char *winning = keeper_topic(alarms->room, entry, winner);
-        room_pass(alarms->room, message->topic, "overridden_by", winning);
+        room_pass(alarms->room, message->topic, message->fleeting, "overridden_by", winning);
     } else if (winner == NO_RANK) {
         entry->erase_rank = rank;
         entry->asked_rank = NO_RANK;

@@ -71,6 +71,7 @@ static void on_message(struct mosquitto *mosquitto G_GNUC_UNUSED, void *session,
     Message message = {.topic = received->topic,
                        .body = body,
                        .retained = received->retain,
+                       .fleeting = !received->retain && broker->protocol == MQTT_PROTOCOL_V5,
                        .replayed = received->retain && received->payloadlen &&
                                    (broker->listing || broker->protocol != MQTT_PROTOCOL_V5),
                        .since_ns = broker->since_ns};

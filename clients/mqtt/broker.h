@@ -18,6 +18,7 @@ typedef struct {
     const char *topic;
     GBytes *body;
     bool retained;    // MQTT 3.1.1 says so only of one that is replayed
+    bool fleeting;    // known not to be retained
     bool replayed;    // from the broker's store, and so of any age
     int64_t since_ns; // if not: the broker sent it after this, by broker_now_ns
 } Message;

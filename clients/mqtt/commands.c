@@ -246,7 +246,7 @@ void commands_take(Commands *commands, int rank, const char *name, const Message
         room_refuse(room, message->topic, 429, "too many commands are waiting for the daemon");
     } else if (is_echo(commands, rank, verb, message->body)) {
         g_autofree char *first = room_topic(room, commands->echo.first_rank, name);
-        room_pass(room, message->topic, "duplicate_of", first);
+        room_pass(room, message->topic, false, "duplicate_of", first);
     } else if (!take(commands, verb, message, &fault)) {
         room_refuse(room, message->topic, 400, fault.detail);
     }

@@ -118,7 +118,8 @@ static void report(Keeper *keeper, const Reply *reply, const Fault *fault) {
     if (rank == NO_RANK)
         return;
     g_autofree char *topic = keeper_topic(keeper->room, keeper->entry, rank);
-    room_report(keeper->room, topic, reply, fault);
+    bool fleeting = keeper->asked_rank != NO_RANK && keeper->entry->offers[rank].fleeting;
+    room_report_alarm(keeper->room, topic, fleeting, reply, fault);
 }
 
 static void on_deleted(void *context, Reply *reply, const Fault *fault) {

@@ -20,6 +20,7 @@ typedef struct {
     GBytes *body;         // of `latest`; NULL if that came before the bridge started
     int64_t spent_unix_s; // from then on, setting it again would ring it a second time; or 0
     bool missing;         // retained, yet not met in the listing under way
+    bool fleeting;        // the last fresh message was not retained; not saved
 } Offer;
 
 typedef struct {

@@ -31,17 +31,26 @@ void room_publish(const Room *room, const char *leaf, const cJSON *json, bool re
     broker_publish(room->broker, topic, text, retain);
 }
 
-void room_report(const Room *room, const char *topic, const Reply *reply, const Fault *fault) {
+void room_report_alarm(const Room *room, const char *topic, bool fleeting, const Reply *reply,
+                       const Fault *fault) {
     g_autoptr(cJSON) result = cJSON_CreateObject();
     json_add_text(result, "topic", topic);
     cJSON_AddBoolToObject(result, "ok", !fault);
     cJSON_AddNumberToObject(result, "status", reply->status ? reply->status : 503);
     json_add_text(result, "error", fault ? fault->detail : NULL);
+    if (fleeting && !fault)
+        json_add_text(result, "notice",
+                      "this message was not retained, so a room that is offline will miss it; "
+                      "retain every message for this alarm, as with mosquitto_pub -r");
     cJSON_AddItemToObject(result, "reply",
                           reply->json ? cJSON_Duplicate(reply->json, true) : cJSON_CreateNull());
     room_publish(room, "result", result, false);
     if (fault)
         note("%.200s: %s", topic, fault->detail);
+}
+
+void room_report(const Room *room, const char *topic, const Reply *reply, const Fault *fault) {
+    room_report_alarm(room, topic, false, reply, fault);
 }
 
 void room_refuse(const Room *room, const char *topic, int status, const char *reason) {
@@ -57,8 +66,9 @@ bool room_admit(const Room *room, const Message *message) {
     return false;
 }
 
-void room_pass(const Room *room, const char *topic, const char *relation, const char *other_topic) {
+void room_pass(const Room *room, const char *topic, bool fleeting, const char *relation,
+               const char *other_topic) {
     g_auto(Reply) reply = {.status = 200, .json = cJSON_CreateObject()};
     json_add_text(reply.json, relation, other_topic);
-    room_report(room, topic, &reply, NULL);
+    room_report_alarm(room, topic, fleeting, &reply, NULL);
 }

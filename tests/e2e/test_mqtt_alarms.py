@@ -72,6 +72,35 @@ def test_a_room_catches_up_and_keeps_what_is_its_own(house):
                              "edited-and-removed": "local", "deleted": "old", "unretained": "old"}
 
 
+def test_a_message_that_is_not_retained_warns_of_the_rooms_that_miss_it(house):
+    hall, attic = house.room("hall"), house.room("attic")
+    topic = "chime/all/alarms/bell"
+    with attic.away():
+        notice = hall.ask(topic, bell("one"))["notice"]
+        assert "offline" in notice and "mosquitto_pub -r" in notice
+    assert attic.labels() == {}
+    with attic.away():
+        assert "notice" not in hall.ask(topic, bell("one"), retain=True)
+    assert attic.labels() == {"bell": "one"} and "notice" not in attic.result(topic)
+
+    assert hall.ask(topic)["notice"] == notice, "a removal"
+    assert "notice" not in hall.ask(topic, retain=True)
+    assert "notice" not in hall.ask(topic, "at=never")
+    assert "notice" not in hall.ask("chime/all/stop")
+    assert "notice" not in hall.ask("chime/hall/alarms/bell", bell("own"), retain=True)
+    outranked = hall.ask(topic, bell("two"))
+    assert "overridden_by" in outranked["reply"] and outranked["notice"] == notice
+
+
+def test_an_alarm_that_was_not_retained_is_removed_only_while_the_room_is_online(house):
+    hall = house.room("hall")
+    assert hall.ask("chime/all/alarms/bell", bell("kept"))["ok"]
+    with hall.away():
+        offer(house, "all", "bell")
+    assert hall.labels() == {"bell": "kept"}
+    assert hall.ask("chime/all/alarms/bell", retain=True)["ok"] and hall.labels() == {}
+
+
 def test_a_running_bridge_catches_up_after_a_broker_restart(house):
     hall = house.room("hall")
     offer(house, "all", "removed", "old")

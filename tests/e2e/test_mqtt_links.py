@@ -157,6 +157,7 @@ def test_an_older_broker(house):
         with hall.away():
             house.publish("chime/all/alarms/bell", "", retain=True)
         assert hall.alarms() == {} and hall.playbacks() == []
+        assert "notice" not in hall.ask("chime/all/alarms/bell", "in=1h", retain=True)
         server.shutdown(socket.SHUT_RDWR)
 
 
