@@ -48,6 +48,12 @@ static void review_repeat(const Review *review) {
         doubt(review, "it no longer repeats; to repeat, give 'at' with 'days', or 'cron'");
 }
 
+static void review_renewal(const Review *review) {
+    if (review->asked.renews)
+        doubt(review, "its time had passed, so it is now set for %s",
+              zone_format(review->zone, review->alarm->occurrence_ns).text);
+}
+
 static void review_tomorrow(const Review *review) {
     const char *at = json_get_text(review->asked.fields, "at");
     int64_t now_ns = clock_unix_ns(), ahead_ns = review->alarm->occurrence_ns - now_ns;
@@ -124,6 +130,7 @@ void alarm_notice_add(cJSON *json, const Services *services, const Alarm *alarm,
     review_skip(&review);
     review_repeat(&review);
     if (alarm->occurrence_ns != NEVER) {
+        review_renewal(&review);
         review_tomorrow(&review);
         review_zone(&review);
         review_quiet(&review);

@@ -9,6 +9,7 @@ typedef struct {
     const cJSON *fields;
     int64_t old_skip_ns; // or NEVER
     bool patches_a_repeat;
+    bool renews; // switches on a one-off whose time has passed
 } AlarmAsked;
 
 // Adds them to the `notice` of `json`, which describes the alarm.

@@ -67,13 +67,31 @@ static bool get_alarm(Request *request, Fault *fault) {
 typedef struct {
     AlarmEdit edit;
     AlarmAsked asked;
+    cJSON *renewal; // read in the place of the request's fields, or NULL
 } Setting;
+
+// A one-off that is switched on after its time is given that time of day again.
+static void choose_fields(Setting *setting, Request *request) {
+    const cJSON *fields = request_fields(request);
+    Fault ignored;
+    const Alarm *old = setting->edit.is_patch ? named_alarm(request, &ignored) : NULL;
+    bool is_off = old && (alarm_state(old) == ALARM_DISABLED || alarm_state(old) == ALARM_DONE);
+    bool enables = false;
+    g_clear_pointer(&setting->renewal, cJSON_Delete);
+    int64_t asked_ns = clock_to_unix_ns(request_services(request)->clock, setting->edit.asked_ns);
+    if (is_off && fields_bool(fields, "enabled", &enables, &ignored) && enables)
+        setting->renewal = rule_renewal(&old->spec->rule, fields,
+                                        alarms_context(alarms_of(request))->host_zone, asked_ns);
+    setting->edit.fields = setting->renewal ? setting->renewal : fields;
+}
 
 static bool plan_edit(void *state, Request *request, Batch *batch, Fault *fault) {
     Setting *setting = state;
     const Alarm *old = request_name(request) ? named_alarm(request, fault) : NULL;
+    choose_fields(setting, request); // again, since an earlier change may have moved the alarm
     setting->asked = (AlarmAsked){request_fields(request), old ? old->progress.skip_ns : NEVER,
-                                  old && setting->edit.is_patch && rule_repeats(&old->spec->rule)};
+                                  old && setting->edit.is_patch && rule_repeats(&old->spec->rule),
+                                  .renews = setting->renewal != NULL};
     return alarm_edit_plan(&setting->edit, alarms_of(request), batch, fault);
 }
 
@@ -97,6 +115,7 @@ static bool reply_edit(void *state, Request *request, Fault *fault) {
 
 static void clear_edit(void *setting) {
     alarm_edit_clear(&((Setting *)setting)->edit);
+    cJSON_Delete(((Setting *)setting)->renewal);
 }
 
 static bool rehearse_edit(void *setting, const cJSON *fields G_GNUC_UNUSED, Fault *fault) {
@@ -114,8 +133,9 @@ static bool store_edit(void *state, Request *request, Fault *fault) {
 static bool begin_edit(Request *request, bool is_patch, Fault *fault) {
     static const Chore REHEARSAL = {rehearse_edit, store_edit, clear_edit};
     Setting *setting = g_new0(Setting, 1);
-    setting->edit = (AlarmEdit){request_name(request), request_fields(request), is_patch,
-                                .asked_ns = clock_monotonic_ns()};
+    setting->edit =
+        (AlarmEdit){request_name(request), .is_patch = is_patch, .asked_ns = clock_monotonic_ns()};
+    choose_fields(setting, request);
     bool slow = alarm_edit_prepare(&setting->edit, alarms_of(request), request_is_large(request));
     return request_chore(request, slow, &REHEARSAL, setting, fault);
 }

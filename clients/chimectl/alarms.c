@@ -113,26 +113,17 @@ bool run_alarm_edit(Job *job, Fault *fault) {
     return false;
 }
 
-static const char *how_to_set_again(Job *job, const char *time) {
-    return job_text(job, "give it a new time, as in 'chimectl alarm edit %s %s --enabled yes'",
-                    job->name, time);
-}
-
 void show_enabled(Job *job, const cJSON *alarm) {
     show_alarm_line(job, alarm);
-    if (member_is(alarm, "state", "done") &&
-        (fields_has(alarm, "in") || strchr(member(job, alarm, "at"), 'T')))
-        remark(NOTICE, "To hear it again, %s.",
-               how_to_set_again(job, fields_has(alarm, "in") ? "in 5m" : "7:30am"));
+    if (member_is(alarm, "state", "done") && fields_has(alarm, "in"))
+        remark(NOTICE,
+               "To hear it again, give it a new time, as in 'chimectl alarm edit %s in 5m'.",
+               job->name);
 }
 
 bool run_alarm_enable(Job *job, Fault *fault) {
     cJSON_AddTrueToObject(job->fields, "enabled");
-    if (job_run(job, fault))
-        return true;
-    if (g_str_equal(fault->field, "at"))
-        advise(fault, how_to_set_again(job, "7:30am"));
-    return false;
+    return job_run(job, fault);
 }
 
 bool run_alarm_disable(Job *job, Fault *fault) {
@@ -205,14 +196,14 @@ void show_alarm_line(Job *job, const cJSON *alarm) {
 
 // By the defaults that docs/alarms.md gives.
 static const char *length_of(Job *job, const cJSON *alarm) {
+    double times = member_number(alarm, "repeat");
     bool plays_through = fields_has(alarm, "sound") || fields_has(alarm, "tune") ||
-                         fields_has(alarm, "notes") || fields_has(alarm, "repeat");
+                         fields_has(alarm, "notes") || times > 1;
     int64_t length_ns = plays_through ? 0 : 10 * NS_PER_MINUTE;
     Fault ignored;
     fields_duration(alarm, "ring_for", 0, NEVER, &length_ns, &ignored);
     if (length_ns)
         return job_text(job, "rings for %s", phrase_length(job, (double)length_ns / NS_PER_MS));
-    double times = member_number(alarm, "repeat");
     return times > 1 ? job_text(job, "plays %.0f times", times) : "plays once";
 }
 

@@ -4,27 +4,22 @@ import { call, pathOf } from "./api.js";
 import { html, pager, part, setText, showRows } from "./dom.js";
 import { announce, edit } from "./editor.js";
 import { attempt, sentence } from "./notices.js";
-import { headline, isOn, nameOf, readingOf, repeats, ruleText, timeField } from "./rule.js";
+import { headline, isOn, nameOf, readingOf, ruleText, timeField } from "./rule.js";
 import { refresh, state, watch } from "./store.js";
-import { everyDay, everySecond, momentText, now, untilText, wall } from "./time.js";
+import { everyDay, everySecond, momentText, untilText } from "./time.js";
 
 /** @import { Alarm } from "./types.js" */
 
 const shorten = pager(part("alarms-more"), 12, showAlarms);
 
 /**
- * Switched on again, a spent timer starts over, and a past one-off takes the next such time.
+ * Switched on again, a spent timer starts over.
  * @param {Alarm} alarm
  */
 async function toggle(alarm) {
   const enabled = !isOn(alarm);
-  let at;
-  if (enabled && alarm.at && !repeats(alarm)) {
-    const reading = readingOf(alarm.at);
-    if (alarm.state === "done" || reading <= wall(now())) at = timeField(reading);
-  }
   const changed = await call("PATCH", pathOf("alarms", alarm.id),
-    { enabled, at, in: enabled ? alarm.in : undefined });
+    { enabled, in: enabled ? alarm.in : undefined });
   if (enabled) announce(changed);
   await refresh("alarms");
 }

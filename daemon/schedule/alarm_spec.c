@@ -144,7 +144,8 @@ static bool fill(AlarmSpec *spec, const cJSON *old, const cJSON *changes, Fault 
     spec->sound_name = g_strdup(json_get_text(fields, "sound"));
     spec->enabled = cJSON_IsTrue(json_get(fields, "enabled"));
     spec->urgent = g_str_equal(json_get_text(fields, "priority"), "urgent");
-    spec->ring_for_ns = names_a_sound(fields) || fields_has(fields, "repeat") ? 0 : RING_ON_NS;
+    bool counts_plays = cJSON_GetNumberValue(json_get(fields, "repeat")) > 1;
+    spec->ring_for_ns = names_a_sound(fields) || counts_plays ? 0 : RING_ON_NS;
     return fields_duration(fields, "ring_for", 0, NEVER, &spec->ring_for_ns, fault) &&
            fields_duration(fields, "snooze", 0, NEVER, &spec->snooze_ns, fault);
 }

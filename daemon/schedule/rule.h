@@ -61,6 +61,11 @@ bool rule_read(const cJSON *fields, GTimeZone *host_zone, int64_t now_unix_ns, R
 // changes this is a copy.
 bool rule_patch(const Rule *old, const cJSON *changes, GTimeZone *host_zone, int64_t now_unix_ns,
                 Rule *rule, Fault *fault);
+// If `changes` give no time and leave `old` a one-off whose time has passed, returns them with its
+// time of day as `at`, which means the next such time. Otherwise NULL. The caller frees it, and it
+// borrows from `changes`.
+cJSON *rule_renewal(const Rule *old, const cJSON *changes, GTimeZone *host_zone,
+                    int64_t now_unix_ns);
 // Adds the fields that are set, in canonical form. A one-off has its date: "2027-03-01T07:30:00"
 // follows the zone's wall clock, and only one that was given an offset has one.
 void rule_write(const Rule *rule, cJSON *object);

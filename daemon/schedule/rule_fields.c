@@ -284,6 +284,24 @@ bool rule_patch(const Rule *old, const cJSON *changes, GTimeZone *host_zone, int
                      fault);
 }
 
+cJSON *rule_renewal(const Rule *old, const cJSON *changes, GTimeZone *host_zone,
+                    int64_t now_unix_ns) {
+    g_auto(Rule) rule = {0};
+    Fault ignored;
+    if (old->kind != RULE_ONCE || names_a_kind(changes) ||
+        !rule_patch(old, changes, host_zone, now_unix_ns, &rule, &ignored) ||
+        rule.kind != RULE_ONCE ||
+        when_unix_ns(rule.once, rule_zone(&rule, host_zone)) > now_unix_ns)
+        return NULL;
+    cJSON *renewal = cJSON_CreateObject(), *change;
+    cJSON_ArrayForEach (change, changes) {
+        cJSON_AddItemReferenceToObject(renewal, change->string, change);
+    }
+    int second = (int)floor_mod(once_local_s(&rule, host_zone), S_PER_DAY);
+    json_add_text(renewal, "at", time_of_day_format(second).text);
+    return renewal;
+}
+
 static char *format_once(When once) {
     int64_t local_s = floor_div(once.local_ns, NS_PER_S);
     Civil civil = civil_from_seconds(local_s);

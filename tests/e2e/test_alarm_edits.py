@@ -27,6 +27,37 @@ def test_a_patch_does_not_end_repeats_unasked(night):
     assert "no longer repeats" in night.patch(PATH, at="8am").ok()["notice"]
 
 
+@pytest.mark.parametrize("fields, change, due", [
+    ({"at": "07:30", "enabled": False}, {}, "03-05T07:30:00+01:00"),
+    ({"at": "07:30"}, {"label": "again", "volume": 50}, "03-05T07:30:00+01:00"),
+    ({"at": "18:00:30", "enabled": False}, {}, "03-04T18:00:30+01:00"),
+    ({"at": "2027-03-01T06:30:00Z"}, {}, "03-05T07:30:00+01:00"),
+    ({"at": "18:00", "tz": "Asia/Tokyo"}, {}, "03-05T18:00:00+09:00"),
+    ({"at": "07:30"}, {"tz": "America/New_York"}, "03-04T07:30:00-05:00")])
+def test_a_past_one_off_that_is_switched_on_takes_the_next_such_time(night, fields, change, due):
+    at = night.put(PATH, fields).ok()["at"]
+    restart_at(night, "2027-03-04 12:00:00")
+    night.wait_for(PATH, next=None)
+    assert night.patch(PATH, label="still past").ok()["at"] == at
+    alarm = night.patch(PATH, change | {"enabled": True}).ok()
+    assert (alarm["state"], alarm["next"]) == ("scheduled", f"2027-{due}")
+    assert alarm.pop("notice") == f"its time had passed, so it is now set for 2027-{due}"
+    assert change.items() <= alarm.items()
+    assert night.patch(PATH, enabled=True).ok() == alarm
+
+
+def test_switching_on_moves_no_other_alarm(night):
+    night.put(PATH, at="2027-03-09 07:30", enabled=False).ok()
+    ahead = night.patch(PATH, enabled=True).ok()
+    assert (ahead["at"], ahead.get("notice")) == ("2027-03-09T07:30:00", None)
+    restart_at(night, "2027-03-09 07:30:01")
+    ringing = night.wait_for(PATH, state="ringing")
+    assert night.patch(PATH, enabled=True).ok() == ringing
+    night.patch(PATH, enabled=False).ok()
+    weekly = night.patch(PATH, enabled=True, days="fri").ok()
+    assert (weekly["next"], weekly.get("notice")) == ("2027-03-12T07:30:00+01:00", None)
+
+
 def test_a_skip_stays_on_its_day(night):
     night.put(PATH, DAILY).ok()
     night.post(PATH + "/skip").ok()

@@ -62,6 +62,18 @@ def test_an_alarm_that_rings_on_gives_way_to_a_new_one_and_resumes(chimed):
     assert story(chimed, "long") == ["fired"]
 
 
+def test_a_repeat_of_one_rings_on_as_the_default_does(chimed):
+    def length_ms(fields):
+        chimed.put("/v1/alarms/a", {"in": "1ms"} | fields).ok()
+        duration_ms = wait_until(lambda: playing(chimed))["duration_ms"]
+        chimed.delete("/v1/alarms/a").ok()
+        wait_until(lambda: not playing(chimed))
+        return duration_ms
+
+    assert length_ms({"repeat": 1}) == length_ms({}) == pytest.approx(600_000, abs=1000)
+    assert length_ms({"repeat": 3}) == pytest.approx(3 * length_ms({"sound": "alarm"}), abs=3)
+
+
 def test_ring_for_repeats_a_sound_for_that_long(chimed):
     chimed.put("/v1/alarms/a", {"in": "50ms", "notes": [[900, 50]], "ring_for": "400ms"}).ok()
     chimed.wait_for("/v1/alarms/a", state="done")
@@ -338,7 +350,8 @@ def test_what_cannot_be_done_to_an_alarm_is_refused(monday):
         monday.post(path).problem(409)
     monday.get("/v1/alarms/a/upcoming?count=1001").problem(400)
     restart_at(monday, "2027-03-01 11:01:00")
-    assert "in the past" in monday.patch("/v1/alarms/a", enabled=True).problem(400)["detail"]
+    refused = monday.patch("/v1/alarms/a", enabled=True, at="2027-03-01 11:00").problem(400)
+    assert "in the past" in refused["detail"]
 
 
 @pytest.mark.parametrize("at, days, first", [

@@ -164,7 +164,18 @@ def test_past_times_are_explained(monday):
     restart_at(monday, "2027-03-03 12:00:00")
     monday.wait_for("/v1/alarms/on", state="done")
     assert "due: 2027-03-01 07:00:00  last_due: 2027-03-03 07:00:00" in ctl(monday, "history").out
-    for name, status in ("off", 2), ("on", 0):
-        advice = re.search("'chimectl (.*)'", ctl(monday, "alarm", "enable", name,
-                                                  status=status).err)[1]
-        assert f"Alarm {name} rings tomorrow 07:30" in ctl(monday, *advice.split()).out
+    for name in "off", "on":
+        enabled = ctl(monday, "alarm", "enable", name)
+        assert f"Alarm {name} rings tomorrow 08:00" in enabled.out and "had passed" in enabled.err
+
+
+def test_enabling_a_spent_timer_says_how_to_start_it(chimed):
+    chimed.put("/v1/alarms/tea", {"in": "1ms", "notes": [[440, 10]]}).ok()
+    chimed.wait_for("/v1/alarms/tea", state="done")
+    advice = re.search("'chimectl (.*)'", ctl(chimed, "alarm", "enable", "tea").err)[1]
+    assert "tea rings" in ctl(chimed, *advice.split()).out
+
+
+def test_only_a_repeat_above_one_is_said_to_end_the_ring(monday):
+    assert "It rings for 10" in ctl(monday, "alarm", "add", "8:00", "--repeat=1").out
+    assert "It plays 2 times" in ctl(monday, "alarm", "add", "8:00", "--repeat=2").out
