@@ -10,8 +10,6 @@
 enum {
     MAX_LONG_JOBS = 4, // each may hold some megabytes
     PIECE_BYTES = 16384,
-    // Lets the loop reach its sources of lower priority too.
-    PAUSE_US = 50,
 };
 
 typedef struct {
@@ -133,7 +131,7 @@ static bool carry_on(Job *job, Fault *fault) {
             return false;
         job->timer = timer_new(request_services(job->request)->loop, on_turn, job);
     }
-    timer_set(job->timer, clock_monotonic_ns() + PAUSE_US * NS_PER_US);
+    timer_set(job->timer, 0);
     return true;
 }
 
