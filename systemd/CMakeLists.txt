@@ -15,8 +15,7 @@ endforeach()
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN man EXCLUDE)
 
 set(CPACK_GENERATOR DEB)
-set(CPACK_PACKAGE_CONTACT
-    "Chimed maintainers <maintainers@users.noreply.chimed.example>")
+set(CPACK_PACKAGE_CONTACT "chimed maintainers <maintainers@chimed.example>")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "network alarm clock, bell and phone ringer")
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION [[
 chimed turns a Raspberry Pi or a PC with a speaker into an alarm clock, a
