@@ -12,6 +12,11 @@ from harness import BIN, PATIENCE_S, Daemon  # noqa: E402
 Daemon.check_reply = staticmethod(check_reply)
 
 
+def pytest_collection_modifyitems(items):
+    """The files whose tests take longest go first, so that no worker is left alone with one."""
+    items.sort(key=lambda item: item.path.stem not in ("test_playing", "test_devices"))
+
+
 @pytest.fixture
 def launch(tmp_path):
     """launch(*options, env=, token=, device=) starts a daemon, which must later stop cleanly."""
