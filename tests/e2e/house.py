@@ -6,6 +6,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import time
 import threading
 from contextlib import ExitStack, contextmanager
 
@@ -182,7 +183,10 @@ class Room:
     def settle(self):
         """Waits for the work in hand: alarms, like commands, are dealt with in order."""
         assert self.ask(self.topic("alarms/no-such-alarm"))["ok"]
-        assert self.ask(self.topic("stop"), "key=no-such-key")["ok"]
+        # The daemon's refusal quotes the field, which tells it from an earlier command's result.
+        field = f"settle{time.monotonic_ns()}"
+        self.house.publish(self.topic("stop"), f"{field}=1")
+        wait_until(lambda: field in str(self.results(self.topic("stop"))), "the room to settle")
 
     def state(self, condition):
         return self.house.ear.latest(self.topic("state"), condition)
