@@ -120,4 +120,7 @@ def test_the_failure_units_command(chimed):
 def test_systemd_accepts_the_failure_unit(tmp_path):
     unit = tmp_path / "chime-failure@.service"
     unit.write_text((EXAMPLES / unit.name).read_text().replace("=chimectl", f'="{BIN}/chimectl"'))
-    assert unit.name[:13] not in run(None, "systemd-analyze", "verify", unit).err
+    # As a user's unit, since the system's manager needs /run/systemd, which only root can make.
+    checked = run(None, "systemd-analyze", "--user", "verify", unit,
+                  env={"XDG_RUNTIME_DIR": str(tmp_path)})
+    assert unit.name[:13] not in checked.err
