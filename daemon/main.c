@@ -1,9 +1,8 @@
 // Joins the daemon's services to its HTTP side, and runs the loop.
-#include "api/api.h"
 #include "host/log.h"
-#include "host/memory.h"
 #include "host/supervisor.h"
 #include "output/output.h"
+#include "resources/api.h"
 
 #include <malloc.h>
 #include <signal.h>
@@ -74,7 +73,6 @@ static int serve(const Config *config) {
     Supervisor *supervisor =
         supervisor_new(loop, (SupervisorHooks){audio_is_alive, status_line, &services});
     events_listen(services.events, on_event, supervisor);
-    memory_release_startup_pages();
     log_info("version %s is ready: output %s, zone %s", CHIMED_VERSION, config->output,
              clock_zone_name(services.clock));
 

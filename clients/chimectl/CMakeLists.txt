@@ -1,7 +1,7 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_executable(chimectl ${sources})
 target_include_directories(chimectl PRIVATE ..)
-target_link_libraries(chimectl PRIVATE client schedule)
+target_link_libraries(chimectl PRIVATE client calendar)
 install(TARGETS chimectl)
 install(FILES completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
         RENAME chimectl)

@@ -2,12 +2,12 @@
 #include "base/fields.h"
 #include "base/text.h"
 #include "base/units.h"
+#include "calendar/days.h"
 #include "chimectl/actions.h"
 #include "chimectl/files.h"
 #include "chimectl/phrases.h"
 #include "chimectl/screen.h"
 #include "chimectl/waiting.h"
-#include "schedule/days.h"
 
 #include <string.h>
 

@@ -17,12 +17,12 @@ typedef struct {
     bool wired;         // which makes every poll dear
     bool ended;
     Cpu cpu;
-} Progress;
+} AlarmProgress;
 
 struct Simulation {
     Program *program;
     int *passes_left; // for each open loop
-    Progress progress;
+    AlarmProgress progress;
     Outcome outcome;
     bool wants_trace;
     unsigned pins;
@@ -237,7 +237,7 @@ static bool (*const operations[])(Simulation *, const Statement *, Fault *) = {
 };
 
 static void start_pass(Simulation *simulation) {
-    simulation->progress = (Progress){.carry = NS_PER_S / 2};
+    simulation->progress = (AlarmProgress){.carry = NS_PER_S / 2};
     simulation->outcome.bios = bios_boot();
     g_byte_array_set_size(simulation->outcome.reads, 0);
     g_array_set_size(simulation->outcome.calls, 0);
@@ -261,7 +261,7 @@ static void end_pass(Simulation *simulation) {
 static bool step(Simulation *simulation, Fault *fault) {
     const GArray *statements = simulation->program->statements;
     Outcome *outcome = &simulation->outcome;
-    Progress *progress = &simulation->progress;
+    AlarmProgress *progress = &simulation->progress;
     if (outcome->trace && trace_is_behind(outcome->trace, &outcome->bios.board))
         return trace_step(outcome->trace, fault);
     if (progress->next == statements->len) {
@@ -339,7 +339,7 @@ void simulation_trace(Simulation *simulation, unsigned pins) {
 }
 
 static bool play_to_end(Simulation *simulation, Fault *fault) {
-    const Progress *progress = &simulation->progress;
+    const AlarmProgress *progress = &simulation->progress;
     while (!progress->ended) {
         if (!simulation_run_slice(simulation, fault))
             return false;

@@ -34,20 +34,20 @@ typedef struct {
 
 Timekeeper timekeeper_new(GTimeZone *zone, int64_t unix_ns);
 // After a step of the clock or a change of zone.
-void timekeeper_set(Timekeeper *keeper, GTimeZone *zone, int64_t unix_ns);
+void timekeeper_set(Timekeeper *timekeeper, GTimeZone *zone, int64_t unix_ns);
 // Lets time pass. A time that is not later than the last does nothing.
-void timekeeper_advance(Timekeeper *keeper, GTimeZone *zone, int64_t unix_ns);
+void timekeeper_advance(Timekeeper *timekeeper, GTimeZone *zone, int64_t unix_ns);
 
 // The rest act at the time last given.
 
 // Replaces the alarm, through INT 1Ah. NEVER turns it off.
-void timekeeper_load_alarm(Timekeeper *keeper, GTimeZone *zone, int64_t unix_s);
+void timekeeper_load_alarm(Timekeeper *timekeeper, GTimeZone *zone, int64_t unix_s);
 // The TIMEKEEPER_ events since the last call, ORed together.
-unsigned timekeeper_take_events(Timekeeper *keeper);
+unsigned timekeeper_take_events(Timekeeper *timekeeper);
 // When there will next be events to take: now if there are some already, or NEVER.
-int64_t timekeeper_next_event_ns(const Timekeeper *keeper);
+int64_t timekeeper_next_event_ns(const Timekeeper *timekeeper);
 
 // INT 1Ah/01h. The count is brought back to the RTC at midnight, and whenever that is set.
-void timekeeper_set_ticks(Timekeeper *keeper, uint32_t ticks);
+void timekeeper_set_ticks(Timekeeper *timekeeper, uint32_t ticks);
 // The Unix time of the `nth` timer interrupt from now, counted from 1.
-int64_t timekeeper_tick_ns(Timekeeper *keeper, int64_t nth);
+int64_t timekeeper_tick_ns(Timekeeper *timekeeper, int64_t nth);

@@ -2,7 +2,7 @@
 
 #include "base/units.h"
 #include "host/clock.h"
-#include "player/feeder.h"
+#include "player/output_pump.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -34,7 +34,7 @@ struct Audio {
     pthread_mutex_t lock;
     Mailbox mailbox;
     int to_thread_fd, to_loop_fd;
-    Feeder feeder; // the thread's
+    OutputPump pump; // the thread's
     sd_event_source *source;
     AudioListener listener;
     void *context;
@@ -65,27 +65,27 @@ static bool take_mail(Audio *audio) {
     pthread_mutex_unlock(&audio->lock);
 
     if (mail.plan)
-        deck_set_plan(&audio->feeder.deck, mail.plan, mail.master_volume);
+        sequencer_set_plan(&audio->pump.sequencer, mail.plan, mail.master_volume);
     if (mail.probe)
-        feeder_probe(&audio->feeder);
+        output_pump_probe(&audio->pump);
     if (mail.quit) {
-        audio->feeder.keep_open_ns = 0;
-        audio->feeder.probing = false;
+        audio->pump.keep_open_ns = 0;
+        audio->pump.probing = false;
     }
     return mail.quit;
 }
 
 static void post_mail(Audio *audio, bool always_wake) {
-    Deck *deck = &audio->feeder.deck;
+    Sequencer *sequencer = &audio->pump.sequencer;
     gsize count;
-    g_autofree Report *reports = g_array_steal(deck->reports, &count);
+    g_autofree Report *reports = g_array_steal(sequencer->reports, &count);
 
     pthread_mutex_lock(&audio->lock);
     Mailbox *mail = &audio->mailbox;
     g_array_append_vals(mail->reports, reports, (guint)count);
     mail->busy_since_ns = NEVER;
-    mail->has_chip =
-        deck->current && renderer_chip(deck->current->renderer, &mail->counter2, &mail->port61);
+    mail->has_chip = sequencer->current &&
+                     renderer_chip(sequencer->current->renderer, &mail->counter2, &mail->port61);
     pthread_mutex_unlock(&audio->lock);
     if (count || always_wake)
         eventfd_write(audio->to_loop_fd, 1);
@@ -101,14 +101,14 @@ static void *run(void *context) {
 
     for (bool first = true;; first = false) {
         bool quit = take_mail(audio);
-        deck_notice(&audio->feeder.deck, clock_monotonic_ns());
-        int64_t wake_ns = feeder_step(&audio->feeder);
+        sequencer_notice(&audio->pump.sequencer, clock_monotonic_ns());
+        int64_t wake_ns = output_pump_step(&audio->pump);
         post_mail(audio, first);
-        if (quit && !audio->feeder.open)
+        if (quit && !audio->pump.open)
             break;
         sleep_until(audio->to_thread_fd, wake_ns);
     }
-    feeder_clear(&audio->feeder);
+    output_pump_clear(&audio->pump);
     pthread_mutex_lock(&audio->lock);
     audio->mailbox.finished = true;
     pthread_mutex_unlock(&audio->lock);
@@ -151,7 +151,7 @@ Audio *audio_new(sd_event *loop, Output *output, int64_t lead_in_ns, int64_t kee
                      .to_loop_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
                      .listener = listener,
                      .context = context};
-    feeder_init(&audio->feeder, output, lead_in_ns, keep_open_ns);
+    output_pump_init(&audio->pump, output, lead_in_ns, keep_open_ns);
     pthread_mutexattr_t attributes;
     pthread_mutexattr_init(&attributes);
     pthread_mutexattr_setprotocol(&attributes, PTHREAD_PRIO_INHERIT);
@@ -167,7 +167,7 @@ Audio *audio_new(sd_event *loop, Output *output, int64_t lead_in_ns, int64_t kee
     if (error < 0) {
         fault_set(fault, FAULT_UNAVAILABLE, "cannot start the audio thread: %s", strerror(-error));
         sd_event_source_disable_unref(audio->source);
-        feeder_clear(&audio->feeder);
+        output_pump_clear(&audio->pump);
         release(audio);
         return NULL;
     }

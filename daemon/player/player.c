@@ -82,7 +82,7 @@ static void announce_output(Player *player) {
                 player_output_json(player));
 }
 
-static void announce_change(Player *player, Change *change) {
+static void announce_change(Player *player, PlaybackChange *change) {
     Playback *playback = change->playback;
     if (change->state == PLAYBACK_FAILED || change->state == PLAYBACK_EXPIRED)
         log_warning("playback %" G_GINT64_FORMAT " (%s) was not heard: %s", playback->id,
@@ -108,7 +108,7 @@ static void on_timer(void *context) {
     announce_output(player);
     for (guint count = player->queue.changes.length; count > 0; count--) {
         announce_change(player, g_queue_peek_head(&player->queue.changes));
-        change_free(g_queue_pop_head(&player->queue.changes));
+        playback_change_free(g_queue_pop_head(&player->queue.changes));
     }
     refresh(player);
 }
@@ -311,8 +311,8 @@ GPtrArray *player_list(const Player *player) {
 static Playback *find_unannounced(const Player *player, int64_t id) {
     Playback *playback = queue_find(&player->queue, id);
     for (GList *link = player->queue.changes.head; link && !playback; link = link->next)
-        if (((Change *)link->data)->playback->id == id)
-            playback = ((Change *)link->data)->playback;
+        if (((PlaybackChange *)link->data)->playback->id == id)
+            playback = ((PlaybackChange *)link->data)->playback;
     return playback;
 }
 

@@ -8,7 +8,7 @@
 
 enum { RECENT_KEPT = 100, PLAN_MAX_CUES = 256 };
 
-void change_free(Change *change) {
+void playback_change_free(PlaybackChange *change) {
     playback_unref(change->playback);
     cJSON_Delete(change->details);
     g_free(change);
@@ -17,14 +17,15 @@ void change_free(Change *change) {
 void queue_clear(Queue *queue) {
     g_queue_clear_full(&queue->active, (GDestroyNotify)playback_unref);
     g_queue_clear_full(&queue->recent, (GDestroyNotify)playback_unref);
-    g_queue_clear_full(&queue->changes, (GDestroyNotify)change_free);
+    g_queue_clear_full(&queue->changes, (GDestroyNotify)playback_change_free);
     g_free(queue->output_error);
 }
 
 static void set_state(Queue *queue, Playback *playback, PlaybackState state) {
     playback->state = state;
-    Change *change = g_new(Change, 1);
-    *change = (Change){g_rc_box_acquire(playback), state, playback_json(playback, queue->zone)};
+    PlaybackChange *change = g_new(PlaybackChange, 1);
+    *change =
+        (PlaybackChange){g_rc_box_acquire(playback), state, playback_json(playback, queue->zone)};
     g_queue_push_tail(&queue->changes, change);
 }
 
@@ -214,7 +215,7 @@ GArray *queue_plan(const Queue *queue) {
         if ((plan->len >= PLAN_MAX_CUES && playback->state != PLAYBACK_PLAYING) ||
             hushed(queue, playback))
             continue;
-        Cue cue = {track_ref(playback->track), playback->due_ns};
+        PlanEntry cue = {track_ref(playback->track), playback->due_ns};
         g_array_append_val(plan, cue);
     }
     return plan;

@@ -7,7 +7,7 @@
 typedef struct {
     GQueue active;    // best first
     GQueue recent;    // newest first
-    GQueue changes;   // Change, oldest first, for the owner to announce and free
+    GQueue changes;   // PlaybackChange, oldest first, for the owner to announce and free
     int64_t epoch_ns; // wall clock minus monotonic clock
     GTimeZone *zone;  // borrowed
     int quiet_from_s, quiet_until_s;
@@ -20,9 +20,9 @@ typedef struct {
     Playback *playback;
     PlaybackState state;
     cJSON *details;
-} Change;
+} PlaybackChange;
 
-void change_free(Change *change);
+void playback_change_free(PlaybackChange *change);
 void queue_clear(Queue *queue);
 
 // Takes `playback`.

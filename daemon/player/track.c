@@ -51,13 +51,13 @@ void track_notice(Track *track) {
     settle(track, IN_TIME);
 }
 
-static void clear_cue(void *cue) {
-    track_unref(((Cue *)cue)->track);
+static void clear_entry(void *entry) {
+    track_unref(((PlanEntry *)entry)->track);
 }
 
 GArray *plan_new(void) {
-    GArray *plan = g_array_new(false, false, sizeof(Cue));
-    g_array_set_clear_func(plan, clear_cue);
+    GArray *plan = g_array_new(false, false, sizeof(PlanEntry));
+    g_array_set_clear_func(plan, clear_entry);
     return plan;
 }
 

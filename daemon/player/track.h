@@ -35,9 +35,9 @@ void track_notice(Track *track);
 typedef struct {
     Track *track;
     int64_t due_ns; // monotonic
-} Cue;
+} PlanEntry;
 
-// A plan is an array of Cue, best first, that holds a reference to each track.
+// A plan is an array of PlanEntry, best first, that holds a reference to each track.
 GArray *plan_new(void);
 
 typedef enum {

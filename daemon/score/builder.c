@@ -1,7 +1,7 @@
 #include "score/builder.h"
 
 #include "pc/speaker.h"
-#include "score/listen.h"
+#include "score/find_notes.h"
 #include "score/pitch.h"
 
 #include <math.h>
@@ -129,6 +129,6 @@ Score *score_builder_finish(ScoreBuilder *builder, Fault *fault) {
     score->passes = builder->passes;
     score->writes = g_array_steal(builder->writes, &score->write_count);
     score->loop_write = score->length_ps ? builder->loop_write : score->write_count;
-    score_listen(score);
+    score_find_notes(score);
     return check_playable(score, fault) ? g_steal_pointer(&score) : NULL;
 }

@@ -44,6 +44,14 @@ def starting_at(local_time):
     return preload(library) | {"FAKETIME": f"@{local_time}", "FAKETIME_DONT_FAKE_MONOTONIC": "1"}
 
 
+def make_certificate(folder, name):
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
+                    "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=chimed", "-addext",
+                    "subjectAltName=IP:127.0.0.1", "-keyout", folder / f"{name}.key", "-out",
+                    folder / f"{name}.crt"], check=True, capture_output=True)
+    return folder / f"{name}.crt", folder / f"{name}.key"
+
+
 @dataclass
 class Reply:
     status: int

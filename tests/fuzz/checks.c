@@ -42,12 +42,12 @@ void check_spec(const AlarmSpec *spec) {
     CHECK_TEXT(again->text, spec->text);
 }
 
-void check_progress(const Progress *progress) {
-    g_autofree char *text = progress_format(progress);
-    Progress again;
+void check_progress(const AlarmProgress *progress) {
+    g_autofree char *text = alarm_progress_format(progress);
+    AlarmProgress again;
     Fault fault;
-    CHECK_OK(progress_parse(text, &again, &fault), fault);
-    CHECK(progress_equal(progress, &again));
+    CHECK_OK(alarm_progress_parse(text, &again, &fault), fault);
+    CHECK(alarm_progress_equal(progress, &again));
 }
 
 void check_calendar(const Calendar *calendar) {

@@ -1,8 +1,8 @@
 // An alarm's fields on the first line, and a patch to them on the rest.
 #include "checks.h"
 
-#include "api/form.h"
-#include "service/alarm_sound.h"
+#include "alarms/alarm_sound.h"
+#include "http/form.h"
 
 static GHashTable *calendars(void) {
     static GHashTable *table;
@@ -24,7 +24,7 @@ static void check_alarm(const AlarmSpec *spec, Scene scene) {
     fuzz_ok(rule_check_calendars(&spec->rule, &context, fuzz_fault()));
     check_rule(&spec->rule, &context, scene.now_ns);
     check_spec(spec);
-    Progress progress = progress_new(&spec->rule, scene.zone, scene.now_ns);
+    AlarmProgress progress = alarm_progress_new(&spec->rule, scene.zone, scene.now_ns);
     check_progress(&progress);
 }
 

@@ -1,7 +1,7 @@
 // A backup. Whatever is restored must open again from the forms in which it is then stored.
 #include "checks.h"
 
-#include "service/backup.h"
+#include "backup/backup.h"
 
 #include <stdlib.h>
 #include <unistd.h>

@@ -1,7 +1,7 @@
 // A configuration file, and the same lines as arguments. Nothing that they name is opened.
 #include "fuzz.h"
 
-#include "service/config.h"
+#include "app/config.h"
 
 #include <sys/mman.h>
 #include <unistd.h>

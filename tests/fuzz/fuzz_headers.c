@@ -1,7 +1,7 @@
 // A request's head, one part a line: method, path, Host, Authorization, ?token= and Origin.
 #include "fuzz.h"
 
-#include "api/access.h"
+#include "http/access.h"
 
 #include <stdio.h>
 #include <sys/mman.h>

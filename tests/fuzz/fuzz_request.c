@@ -1,8 +1,8 @@
 // A request's body or query, and each field in it read as every type.
 #include "fuzz.h"
 
-#include "api/form.h"
 #include "base/fields.h"
+#include "http/form.h"
 
 static void check_typed(const cJSON *fields, const char *name) {
     static const char *const CHOICES[] = {"low", "high", NULL};

@@ -1,7 +1,7 @@
 // The fields of a tone, a ring and a list of notes, with their style.
 #include "checks.h"
 
-#include "api/form.h"
+#include "http/form.h"
 #include "score/read.h"
 
 #define LISTED_NS NS_PER_S

@@ -2,10 +2,10 @@
 #include "fuzz.h"
 
 #include "base/zone.h"
-#include "schedule/date.h"
-#include "schedule/days.h"
-#include "schedule/time_of_day.h"
-#include "schedule/when.h"
+#include "calendar/date.h"
+#include "calendar/days.h"
+#include "calendar/time_of_day.h"
+#include "calendar/when.h"
 
 static void check_moment(const char *text, Scene scene) {
     When when;

@@ -14,10 +14,11 @@ static int64_t instant_ns(const char *text) {
     return instant_s(text) * NS_PER_S;
 }
 
-static void assert_shows_local_time(const Timekeeper *keeper, GTimeZone *zone, int64_t unix_ns) {
+static void assert_shows_local_time(const Timekeeper *timekeeper, GTimeZone *zone,
+                                    int64_t unix_ns) {
     int64_t local_ns = unix_ns + zone_offset_s(zone, unix_ns / NS_PER_S) * NS_PER_S;
     Civil local = civil_from_seconds(local_ns / NS_PER_S);
-    const uint8_t *bytes = keeper->bios.board.rtc.bytes;
+    const uint8_t *bytes = timekeeper->bios.board.rtc.bytes;
     assert_int_equal(bcd_decode(bytes[BIOS_CENTURY_INDEX]), local.year / 100);
     assert_int_equal(bcd_decode(bytes[RTC_YEAR]), local.year % 100);
     assert_int_equal(bcd_decode(bytes[RTC_MONTH]), local.month);
@@ -27,7 +28,7 @@ static void assert_shows_local_time(const Timekeeper *keeper, GTimeZone *zone, i
     assert_int_equal(bcd_decode(bytes[RTC_MINUTES]), local.minute);
     assert_int_equal(bcd_decode(bytes[RTC_SECONDS]), local.second);
     int64_t clocks = rescale_down(local_ns % NS_PER_DAY, NS_PER_S, CLOCKS_PER_S);
-    assert_int_equal(keeper->bios.ticks, MIN(clocks / CLOCKS_PER_TICK, BIOS_TICKS_PER_DAY - 1));
+    assert_int_equal(timekeeper->bios.ticks, MIN(clocks / CLOCKS_PER_TICK, BIOS_TICKS_PER_DAY - 1));
 }
 
 TEST(years_pass_with_no_tick_or_second_lost) {
@@ -40,12 +41,12 @@ TEST(years_pass_with_no_tick_or_second_lost) {
     for (size_t i = 0; i < G_N_ELEMENTS(zones) * G_N_ELEMENTS(starts); i++) {
         g_autoptr(GTimeZone) zone = g_time_zone_new_identifier(zones[i % G_N_ELEMENTS(zones)]);
         int64_t now_ns = instant_ns(starts[i / G_N_ELEMENTS(zones)]);
-        Timekeeper keeper = timekeeper_new(zone, now_ns);
+        Timekeeper timekeeper = timekeeper_new(zone, now_ns);
         for (int64_t end_ns = now_ns + 366 * NS_PER_DAY; now_ns < end_ns;) {
             int scale = g_rand_int_range(random, 0, 15);
             now_ns += (int64_t)g_rand_int(random) << scale;
-            timekeeper_advance(&keeper, zone, now_ns);
-            assert_shows_local_time(&keeper, zone, now_ns);
+            timekeeper_advance(&timekeeper, zone, now_ns);
+            assert_shows_local_time(&timekeeper, zone, now_ns);
         }
     }
 }
@@ -53,29 +54,29 @@ TEST(years_pass_with_no_tick_or_second_lost) {
 TEST(the_count_wraps_once_and_on_the_rtcs_midnight) {
     g_autoptr(GTimeZone) zone = g_time_zone_new_identifier("Asia/Kolkata");
     int64_t midnight_ns = instant_ns("2027-03-02T00:00:00+05:30");
-    Timekeeper keeper = timekeeper_new(zone, midnight_ns - NS_PER_S);
+    Timekeeper timekeeper = timekeeper_new(zone, midnight_ns - NS_PER_S);
     for (int64_t ms = -999; ms < 1000; ms++) {
-        timekeeper_advance(&keeper, zone, midnight_ns + ms * NS_PER_MS);
-        assert_shows_local_time(&keeper, zone, midnight_ns + ms * NS_PER_MS);
-        assert_int_equal(keeper.bios.midnight, ms >= 0);
+        timekeeper_advance(&timekeeper, zone, midnight_ns + ms * NS_PER_MS);
+        assert_shows_local_time(&timekeeper, zone, midnight_ns + ms * NS_PER_MS);
+        assert_int_equal(timekeeper.bios.midnight, ms >= 0);
     }
-    assert_int_equal(timekeeper_take_events(&keeper), 0);
+    assert_int_equal(timekeeper_take_events(&timekeeper), 0);
 }
 
 TEST(a_moved_count_runs_on_and_returns_at_midnight) {
     g_autoptr(GTimeZone) zone = g_time_zone_new_utc();
-    Timekeeper keeper = timekeeper_new(zone, instant_ns("2027-03-01T12:00:00Z"));
-    timekeeper_set_ticks(&keeper, BIOS_TICKS_PER_DAY - 2);
-    int64_t third_ns = timekeeper_tick_ns(&keeper, 3);
-    timekeeper_advance(&keeper, zone, third_ns - 1);
-    assert_int_equal(keeper.bios.ticks, 0);
-    timekeeper_advance(&keeper, zone, third_ns);
-    assert_int_equal(keeper.bios.ticks, 1);
-    assert_true(keeper.bios.midnight);
-    assert_int_equal(keeper.bios.board.rtc.bytes[RTC_HOURS], 0x12);
+    Timekeeper timekeeper = timekeeper_new(zone, instant_ns("2027-03-01T12:00:00Z"));
+    timekeeper_set_ticks(&timekeeper, BIOS_TICKS_PER_DAY - 2);
+    int64_t third_ns = timekeeper_tick_ns(&timekeeper, 3);
+    timekeeper_advance(&timekeeper, zone, third_ns - 1);
+    assert_int_equal(timekeeper.bios.ticks, 0);
+    timekeeper_advance(&timekeeper, zone, third_ns);
+    assert_int_equal(timekeeper.bios.ticks, 1);
+    assert_true(timekeeper.bios.midnight);
+    assert_int_equal(timekeeper.bios.board.rtc.bytes[RTC_HOURS], 0x12);
 
-    timekeeper_advance(&keeper, zone, instant_ns("2027-03-02T00:00:05Z"));
-    assert_shows_local_time(&keeper, zone, instant_ns("2027-03-02T00:00:05Z"));
+    timekeeper_advance(&timekeeper, zone, instant_ns("2027-03-02T00:00:05Z"));
+    assert_shows_local_time(&timekeeper, zone, instant_ns("2027-03-02T00:00:05Z"));
 }
 
 TEST(an_alarm_rings_at_its_instant_and_wakes_for_nothing_else) {
@@ -97,25 +98,25 @@ TEST(an_alarm_rings_at_its_instant_and_wakes_for_nothing_else) {
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
         g_autoptr(GTimeZone) zone = g_time_zone_new_identifier(cases[i].zone);
-        Timekeeper keeper = timekeeper_new(zone, instant_ns(cases[i].now));
-        timekeeper_load_alarm(&keeper, zone, instant_s(cases[i].alarm));
+        Timekeeper timekeeper = timekeeper_new(zone, instant_ns(cases[i].now));
+        timekeeper_load_alarm(&timekeeper, zone, instant_s(cases[i].alarm));
         int changes = 0;
         for (unsigned events = 0; !(events & TIMEKEEPER_RANG);) {
-            assert_int_equal(keeper.bios.board.rtc.bytes[RTC_HOURS_ALARM], cases[i].hour);
-            int64_t next_ns = timekeeper_next_event_ns(&keeper);
+            assert_int_equal(timekeeper.bios.board.rtc.bytes[RTC_HOURS_ALARM], cases[i].hour);
+            int64_t next_ns = timekeeper_next_event_ns(&timekeeper);
             assert_true(next_ns <= instant_ns(cases[i].alarm));
-            timekeeper_advance(&keeper, zone, next_ns - 1);
-            assert_int_equal(timekeeper_take_events(&keeper), 0);
-            timekeeper_advance(&keeper, zone, next_ns);
-            assert_shows_local_time(&keeper, zone, next_ns);
-            events = timekeeper_take_events(&keeper);
+            timekeeper_advance(&timekeeper, zone, next_ns - 1);
+            assert_int_equal(timekeeper_take_events(&timekeeper), 0);
+            timekeeper_advance(&timekeeper, zone, next_ns);
+            assert_shows_local_time(&timekeeper, zone, next_ns);
+            events = timekeeper_take_events(&timekeeper);
             assert_true(events && !(events & TIMEKEEPER_OVERDUE));
             changes += (events & TIMEKEEPER_WAS_SET) != 0;
         }
-        assert_int_equal(keeper.unix_ns, instant_ns(cases[i].alarm));
+        assert_int_equal(timekeeper.unix_ns, instant_ns(cases[i].alarm));
         assert_int_equal(changes, cases[i].changes);
-        timekeeper_advance(&keeper, zone, keeper.unix_ns + 2 * NS_PER_DAY);
-        assert_false(timekeeper_take_events(&keeper) & ~TIMEKEEPER_WAS_SET);
+        timekeeper_advance(&timekeeper, zone, timekeeper.unix_ns + 2 * NS_PER_DAY);
+        assert_false(timekeeper_take_events(&timekeeper) & ~TIMEKEEPER_WAS_SET);
     }
 }
 
@@ -123,25 +124,25 @@ TEST(a_step_or_another_zone_sets_the_rtc_and_keeps_the_alarm) {
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
     g_autoptr(GTimeZone) tokyo = g_time_zone_new_identifier("Asia/Tokyo");
     int64_t alarm_s = instant_s("2027-03-01T07:00:00Z");
-    Timekeeper keeper = timekeeper_new(utc, instant_ns("2098-01-01T00:00:00Z"));
-    assert_int_equal(timekeeper_next_event_ns(&keeper), NEVER);
+    Timekeeper timekeeper = timekeeper_new(utc, instant_ns("2098-01-01T00:00:00Z"));
+    assert_int_equal(timekeeper_next_event_ns(&timekeeper), NEVER);
 
-    timekeeper_set(&keeper, utc, alarm_s * NS_PER_S - NS_PER_HOUR);
-    timekeeper_load_alarm(&keeper, utc, alarm_s);
-    timekeeper_set(&keeper, tokyo, keeper.unix_ns);
-    assert_int_equal(timekeeper_next_event_ns(&keeper), keeper.unix_ns);
-    assert_int_equal(timekeeper_take_events(&keeper), TIMEKEEPER_WAS_SET);
-    assert_shows_local_time(&keeper, tokyo, keeper.unix_ns);
-    assert_int_equal(keeper.bios.board.rtc.bytes[RTC_HOURS_ALARM], 0x16);
-    assert_int_equal(timekeeper_next_event_ns(&keeper), alarm_s * NS_PER_S);
+    timekeeper_set(&timekeeper, utc, alarm_s * NS_PER_S - NS_PER_HOUR);
+    timekeeper_load_alarm(&timekeeper, utc, alarm_s);
+    timekeeper_set(&timekeeper, tokyo, timekeeper.unix_ns);
+    assert_int_equal(timekeeper_next_event_ns(&timekeeper), timekeeper.unix_ns);
+    assert_int_equal(timekeeper_take_events(&timekeeper), TIMEKEEPER_WAS_SET);
+    assert_shows_local_time(&timekeeper, tokyo, timekeeper.unix_ns);
+    assert_int_equal(timekeeper.bios.board.rtc.bytes[RTC_HOURS_ALARM], 0x16);
+    assert_int_equal(timekeeper_next_event_ns(&timekeeper), alarm_s * NS_PER_S);
 
-    timekeeper_set(&keeper, tokyo, alarm_s * NS_PER_S + 5);
-    assert_int_equal(timekeeper_take_events(&keeper), TIMEKEEPER_WAS_SET | TIMEKEEPER_OVERDUE);
-    timekeeper_load_alarm(&keeper, tokyo, alarm_s);
-    assert_int_equal(timekeeper_take_events(&keeper), TIMEKEEPER_OVERDUE);
-    timekeeper_load_alarm(&keeper, tokyo, NEVER);
-    assert_false(keeper.bios.board.rtc.bytes[RTC_B] & RTC_B_AIE);
-    assert_int_equal(timekeeper_next_event_ns(&keeper), NEVER);
+    timekeeper_set(&timekeeper, tokyo, alarm_s * NS_PER_S + 5);
+    assert_int_equal(timekeeper_take_events(&timekeeper), TIMEKEEPER_WAS_SET | TIMEKEEPER_OVERDUE);
+    timekeeper_load_alarm(&timekeeper, tokyo, alarm_s);
+    assert_int_equal(timekeeper_take_events(&timekeeper), TIMEKEEPER_OVERDUE);
+    timekeeper_load_alarm(&timekeeper, tokyo, NEVER);
+    assert_false(timekeeper.bios.board.rtc.bytes[RTC_B] & RTC_B_AIE);
+    assert_int_equal(timekeeper_next_event_ns(&timekeeper), NEVER);
 }
 
 int main(void) {

@@ -1,16 +1,16 @@
-// The queue and the deck together, in simulated time.
+// The queue and the sequencer together, in simulated time.
 #include "unit.h"
 
 #include "base/units.h"
-#include "player/deck.h"
 #include "player/queue.h"
+#include "player/sequencer.h"
 #include "score/read.h"
 
 enum { BLOCK = 240 };
 
 typedef struct {
     Queue queue;
-    Deck deck;
+    Sequencer sequencer;
     int64_t frames;
     int64_t last_id;
 } Rig;
@@ -28,14 +28,14 @@ static int64_t now_ns(const Rig *rig) {
 
 static Rig rig_new(void) {
     Rig rig = {.queue.zone = g_time_zone_new_utc()};
-    deck_init(&rig.deck);
+    sequencer_init(&rig.sequencer);
     return rig;
 }
 
 static void rig_clear(Rig *rig) {
     g_time_zone_unref(rig->queue.zone);
     queue_clear(&rig->queue);
-    deck_clear(&rig->deck);
+    sequencer_clear(&rig->sequencer);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Rig, rig_clear)
 
@@ -63,13 +63,13 @@ static Playback *add(Rig *rig, Tone tone) {
 
 static void send_plan(Rig *rig) {
     queue_sweep(&rig->queue, now_ns(rig));
-    deck_set_plan(&rig->deck, queue_plan(&rig->queue), 100);
+    sequencer_set_plan(&rig->sequencer, queue_plan(&rig->queue), 100);
 }
 
 static void take_reports(Rig *rig) {
-    for (guint i = 0; i < rig->deck.reports->len; i++)
-        queue_report(&rig->queue, &g_array_index(rig->deck.reports, Report, i));
-    g_array_set_size(rig->deck.reports, 0);
+    for (guint i = 0; i < rig->sequencer.reports->len; i++)
+        queue_report(&rig->queue, &g_array_index(rig->sequencer.reports, Report, i));
+    g_array_set_size(rig->sequencer.reports, 0);
 }
 
 // Plays on with no word from the queue, as when the loop is held up. Returns the frame after the
@@ -79,12 +79,12 @@ static int64_t play_alone(Rig *rig, int64_t until_ms) {
     while (rig->frames < until_ms * 48) {
         int16_t frames[BLOCK];
         size_t count = (size_t)MIN(BLOCK, until_ms * 48 - rig->frames);
-        OutputBlock block = deck_read(&rig->deck, frames, count, now_ns(rig));
+        OutputBlock block = sequencer_read(&rig->sequencer, frames, count, now_ns(rig));
         for (size_t i = 0; i < block.count; i++)
             if (block.frames[i])
                 end_frame = rig->frames + (int64_t)i + 1;
         rig->frames += (int64_t)block.count;
-        deck_heard(&rig->deck, 0, now_ns(rig));
+        sequencer_heard(&rig->sequencer, 0, now_ns(rig));
     }
     return end_frame;
 }
@@ -194,8 +194,8 @@ TEST(a_short_sound_lost_with_its_device_is_played_again) {
     send_plan(&rig);
     int16_t frames[BLOCK];
     for (int i = 0; i < 4; i++)
-        deck_read(&rig.deck, frames, BLOCK, 0);
-    deck_output_lost(&rig.deck, 0);
+        sequencer_read(&rig.sequencer, frames, BLOCK, 0);
+    sequencer_output_lost(&rig.sequencer, 0);
     take_reports(&rig);
     assert_int_equal(beep->state, PLAYBACK_QUEUED);
     assert_in_range(play_alone(&rig, 100), 200, 240);

@@ -1,0 +1,177 @@
+#include "http/body.h"
+
+#include "http/exchange.h"
+#include "http/form.h"
+#include "resources/api.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+#define BODY_MAX MIB
+#define ALL_BODIES_MAX (16 * MIB)
+
+enum {
+    UPLOADS_MAX = 8,
+    UPLOAD_BLOCK = 448 * 1024,
+    SMALL_BODY = 4096, // is let in however many others are arriving
+    LARGE_BODY = 32768,
+};
+
+static bool check_size(int64_t size, int64_t limit, Fault *fault) {
+    return size <= limit ||
+           fault_set(fault, FAULT_TOO_LARGE, "the body is larger than the limit of %d MiB",
+                     (int)(limit / MIB));
+}
+
+bool body_check_size(const Request *request, int64_t size, Fault *fault) {
+    int upload_mib = request->route->upload_mib;
+    return check_size(size, upload_mib ? upload_mib * MIB : BODY_MAX, fault);
+}
+
+static void drop_buffer(Request *request) {
+    if (request->body && !request->is_upload)
+        request->api->buffered_bytes -= request->body->len;
+    g_clear_pointer(&request->body, g_byte_array_unref);
+}
+
+void body_drop(Request *request) {
+    drop_buffer(request);
+    if (request->upload_fd >= 0)
+        offload_close(request->api->offload, request->upload_fd);
+    request->upload_fd = -1;
+    request->api->uploads -= request->is_upload;
+    request->is_upload = false;
+}
+
+static bool admit_upload(Request *request, Fault *fault) {
+    if (!request->is_upload && request->api->uploads >= UPLOADS_MAX)
+        return fault_set(fault, FAULT_TOO_MANY,
+                         "the limit of %d uploads at once is reached; try again shortly",
+                         UPLOADS_MAX);
+    request->api->uploads += !request->is_upload;
+    request->is_upload = true;
+    return true;
+}
+
+static bool admit_bytes(Request *request, size_t size, Fault *fault) {
+    if (request->route->guard == GUARD_OPEN)
+        return fault_invalid(fault, NULL, "this route takes no body");
+    if (request->body_size > SMALL_BODY && request->api->buffered_bytes > ALL_BODIES_MAX)
+        return fault_set(fault, FAULT_TOO_MANY,
+                         "large requests have filled the limit of %d MiB between them; try again "
+                         "shortly",
+                         (int)(ALL_BODIES_MAX / MIB));
+    request->api->buffered_bytes += (int64_t)size;
+    return true;
+}
+
+bool body_receive(Request *request, const char *data, size_t size, Fault *fault) {
+    request->body_size += (int64_t)size;
+    if (!body_check_size(request, request->body_size, fault) ||
+        !(request->route->upload_mib ? admit_upload(request, fault)
+                                     : admit_bytes(request, size, fault)))
+        return false;
+    connection_credit(request->connection, (int64_t)size);
+    if (!request->body)
+        request->body = g_byte_array_new();
+    g_byte_array_append(request->body, (const guint8 *)data, (guint)size);
+    return true;
+}
+
+static bool write_block(void *context, const cJSON *fields G_GNUC_UNUSED, Fault *fault) {
+    Request *request = context;
+    const char *folder = request->api->services->config->state_dir;
+    if (request->upload_fd < 0) {
+        g_autofree char *path = g_build_filename(folder, "upload-XXXXXX", NULL);
+        request->upload_fd = g_mkstemp_full(path, O_RDWR | O_CLOEXEC, 0600);
+        if (request->upload_fd >= 0)
+            unlink(path);
+    }
+    size_t size = request->body->len;
+    ssize_t written =
+        request->upload_fd < 0 ? -1 : write(request->upload_fd, request->body->data, size);
+    int error = written < 0 ? errno : ENOSPC;
+    g_byte_array_set_size(request->body, 0);
+    return written == (ssize_t)size ||
+           fault_set(fault, FAULT_STORAGE, "cannot keep the upload in %s: %s", folder,
+                     g_strerror(error));
+}
+
+static bool receive_more(void *context G_GNUC_UNUSED, Request *request,
+                         Fault *fault G_GNUC_UNUSED) {
+    request_wake(request);
+    return true;
+}
+
+bool body_write_block(Request *request) {
+    static const Chore WRITE = {.run = write_block, .then = receive_more};
+    if (!request->is_upload || request->body->len < UPLOAD_BLOCK)
+        return false;
+    offload_chore(request, LANE_DISK, &WRITE, request);
+    return true;
+}
+
+static bool check_names(const Request *request, Fault *fault) {
+    const char *names = request->route->fields;
+    return fields_check_names(request->fields, names ? names : "", fault);
+}
+
+static bool read_fields(void *context, const cJSON *fields G_GNUC_UNUSED, Fault *fault) {
+    Request *request = context;
+    GByteArray *body = request->body;
+    if (request->is_upload) {
+        g_byte_array_set_size(body, (guint)request->body_size);
+        if (pread(request->upload_fd, body->data, body->len, 0) != (ssize_t)body->len)
+            return fault_set(fault, FAULT_STORAGE, "cannot read the upload back: %s",
+                             g_strerror(errno));
+    }
+    return (!body || form_read_body(body->data, body->len, request->content_type,
+                                    request->route->main_text, request->fields, fault)) &&
+           check_names(request, fault);
+}
+
+static bool handle_fields(void *context G_GNUC_UNUSED, Request *request, Fault *fault) {
+    body_drop(request);
+    return request->handle(request, fault);
+}
+
+bool request_read_body(Request *request, Handler then, Fault *fault) {
+    static const Chore READ = {.run = read_fields, .then = handle_fields};
+    if (!check_size(request->body_size, BODY_MAX, fault))
+        return false;
+    request->handle = then;
+    request->content_type =
+        request->body ? request_header(request, MHD_HTTP_HEADER_CONTENT_TYPE) : NULL;
+    if (request->body_size < LARGE_BODY)
+        return request_chore(request, false, &READ, request, fault);
+    // The reply may be as long, and cannot be refused once the change is made.
+    if (!request_reserve(request, request->body_size, fault) ||
+        !connection_hold_briefly(request->connection, fault))
+        return false;
+    offload_large_body(request, &READ);
+    return true;
+}
+
+static bool handle_upload(void *context G_GNUC_UNUSED, Request *request, Fault *fault) {
+    return request->route->handle(request, fault);
+}
+
+bool body_finish(Request *request, Fault *fault) {
+    static const Chore WRITE = {.run = write_block, .then = handle_upload};
+    if (!request->is_upload)
+        return request_read_body(request, request->route->handle, fault);
+    if (!check_names(request, fault) || !connection_hold_briefly(request->connection, fault))
+        return false;
+    offload_chore(request, LANE_DISK, &WRITE, request);
+    return true;
+}
+
+int request_upload_fd(const Request *request) {
+    return request->upload_fd;
+}
+
+int64_t request_upload_size(const Request *request) {
+    return request->body_size;
+}

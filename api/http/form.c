@@ -1,0 +1,123 @@
+#include "http/form.h"
+
+#include "base/text.h"
+#include "score/read.h"
+
+#include <string.h>
+
+#define BLANKS " \t\n"
+
+enum { MAX_FIELDS = 100 };
+
+char *form_unescape(const char *text, size_t size, bool plus_is_space, Fault *fault) {
+    char *bytes = g_malloc(size + 1);
+    size_t used = 0;
+    for (size_t i = 0; i < size; i++) {
+        if (text[i] == '%' && i + 2 < size && g_ascii_isxdigit(text[i + 1]) &&
+            g_ascii_isxdigit(text[i + 2])) {
+            bytes[used++] =
+                (char)(g_ascii_xdigit_value(text[i + 1]) << 4 | g_ascii_xdigit_value(text[i + 2]));
+            i += 2;
+        } else {
+            bytes[used++] = plus_is_space && text[i] == '+' ? ' ' : text[i];
+        }
+    }
+    // `--data-urlencode name@file` may carry UTF-16, but a lone "x%00" is no such file.
+    char *decoded = NULL;
+    if (used == 2 && memchr(bytes, 0, used))
+        fault_invalid(fault, NULL, "%%00 is not text");
+    else
+        decoded = text_decode(bytes, used, fault);
+    g_free(bytes);
+    return decoded;
+}
+
+// Takes `value`.
+static bool add_field(cJSON *fields, const char *name, cJSON *value, Fault *fault) {
+    bool repeated = json_get(fields, name);
+    if (!repeated && cJSON_GetArraySize(fields) < MAX_FIELDS)
+        return cJSON_AddItemToObject(fields, name, value);
+    if (repeated)
+        fault_invalid(fault, name, "'%.60s' is given twice; give it once", name);
+    else
+        fault_invalid(fault, NULL, "there are more fields than the limit of %d", MAX_FIELDS);
+    cJSON_Delete(value);
+    return false;
+}
+
+// A "+" is a sharp or joins two pitches, yet encoders (curl's too) write a space that way. It is a
+// space if an encoder left its marks, or if the tune makes no sense otherwise.
+static bool plus_changes_tune(const char *raw) {
+    if (!strchr(raw, '+') || strchr(raw, '%'))
+        return false;
+    if (raw[strspn(raw, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-.~*!+")])
+        return true;
+    g_autoptr(cJSON) literal = cJSON_CreateObject();
+    json_add_text(literal, "tune", raw);
+    Fault ignored;
+    g_autoptr(Score) score = score_read_tune(literal, &ignored);
+    return score != NULL;
+}
+
+static bool read_pair(const char *pair, cJSON *fields, Fault *fault) {
+    size_t name_size = strcspn(pair, "=");
+    const char *raw = pair + name_size + (pair[name_size] == '=');
+    g_autofree char *name = form_unescape(pair, name_size, true, fault);
+    if (!name)
+        return false;
+    if (g_str_equal(name, "tune") && plus_changes_tune(raw))
+        return fault_invalid(
+            fault, name,
+            "in a form '+' is a space, but in this tune it could be meant as itself; for that, use "
+            "curl --data-urlencode or %%2B; for spaces, write %%20, or send the tune in JSON");
+    g_autofree char *value = form_unescape(raw, strlen(raw), true, fault);
+    if (!value)
+        return fault_blame(fault, name);
+    return add_field(fields, name, cJSON_CreateString(value), fault);
+}
+
+bool form_read(const char *query, cJSON *fields, Fault *fault) {
+    g_autofree char *copy = g_strdup(query);
+    for (char *rest = copy, *pair; (pair = strsep(&rest, "&"));)
+        if (*pair && !read_pair(pair, fields, fault))
+            return false;
+    return true;
+}
+
+static bool read_json(const char *text, cJSON *fields, Fault *fault) {
+    g_autoptr(cJSON) object = json_parse(text, fault);
+    if (!object)
+        return false;
+    while (object->child) {
+        g_autofree char *name = g_strdup(object->child->string);
+        if (!add_field(fields, name, cJSON_DetachItemViaPointer(object, object->child), fault))
+            return false;
+    }
+    return true;
+}
+
+static bool has_type(const char *content_type, const char *type) {
+    return content_type && !g_ascii_strncasecmp(content_type, type, strlen(type));
+}
+
+bool form_read_body(const void *body, size_t size, const char *content_type, const char *main_text,
+                    cJSON *fields, Fault *fault) {
+    if (has_type(content_type, "multipart/"))
+        return fault_invalid(fault, NULL,
+                             "multipart forms are not read; with curl use -d for fields, and "
+                             "--data-binary @FILE or -T FILE for a file");
+    g_autofree char *text = text_decode(body, size, fault);
+    if (!text)
+        return false;
+    char *start = text + strspn(text, BLANKS);
+    if (!*start)
+        return true;
+    if (*start == '{')
+        return read_json(text, fields, fault);
+    if (text_starts_form(start) && !(main_text && has_type(content_type, "text/plain")))
+        return form_read(g_strchomp(start), fields, fault);
+    if (main_text)
+        return add_field(fields, main_text, cJSON_CreateString(text), fault);
+    return fault_invalid(fault, NULL,
+                         "the body must be a JSON object or name=value fields, not '%.40s'", start);
+}

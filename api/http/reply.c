@@ -1,0 +1,239 @@
+// Answers a request, at once or after holding it.
+#include "http/exchange.h"
+
+#include "resources/api.h"
+
+#include <string.h>
+
+_Static_assert((ssize_t)MHD_CONTENT_READER_END_OF_STREAM == STREAM_END &&
+                   (ssize_t)MHD_CONTENT_READER_END_WITH_ERROR == STREAM_ERROR,
+               "a stream's results go to libmicrohttpd as they are");
+
+#define RESERVED_MAX (48 * MIB)
+
+enum { SMALL_REPLY = 65536, STREAM_BLOCK = 32768, ENDLESS_BLOCK = 2048 };
+
+static const unsigned FAULT_STATUS[] = {
+    [FAULT_INVALID] = 400,   [FAULT_UNAUTHORIZED] = 401, [FAULT_FORBIDDEN] = 403,
+    [FAULT_NOT_FOUND] = 404, [FAULT_NOT_ALLOWED] = 405,  [FAULT_CONFLICT] = 409,
+    [FAULT_TOO_LARGE] = 413, [FAULT_TOO_MANY] = 429,     [FAULT_UNAVAILABLE] = 503,
+    [FAULT_STORAGE] = 507,
+};
+
+void request_wake(Request *request) {
+    if (!request->suspended)
+        return;
+    request->suspended = false;
+    request->hangup_source = sd_event_source_disable_unref(request->hangup_source);
+    MHD_resume_connection(request->mhd);
+    server_kick(request->api->server);
+}
+
+void request_drop(Request *request) {
+    connection_close(request->connection);
+    request_wake(request);
+}
+
+void exchange_abandon(Request *request) {
+    if (!request->abandoned) {
+        if (request->suspended)
+            request_drop(request);
+        return;
+    }
+    request->abandoned(request->abandoned_context);
+    Fault fault;
+    fault_set(&fault, FAULT_UNAVAILABLE,
+              "the wait was cut short, as the daemon is stopping or the client has closed its "
+              "side; what had begun may still be done");
+    reply_fault(request, &fault, NULL);
+}
+
+static int on_hangup(sd_event_source *source G_GNUC_UNUSED, int fd G_GNUC_UNUSED,
+                     uint32_t events G_GNUC_UNUSED, void *context) {
+    exchange_abandon(context);
+    return 0;
+}
+
+// libmicrohttpd does not see a suspended connection close.
+static void watch_for_hangup(Request *request) {
+    if (request->suspended && !request->away && !request->hangup_source &&
+        sd_event_add_io(request->api->services->loop, &request->hangup_source,
+                        connection_fd(request->connection), EPOLLRDHUP, on_hangup, request) < 0)
+        request_drop(request);
+}
+
+void exchange_suspend(Request *request) {
+    request->suspended = true;
+    MHD_suspend_connection(request->mhd);
+    watch_for_hangup(request);
+}
+
+static bool hold(Request *request, void (*abandoned)(void *context), void *context) {
+    request->abandoned = abandoned;
+    request->abandoned_context = context;
+    watch_for_hangup(request);
+    return true;
+}
+
+bool request_hold(Request *request, void (*abandoned)(void *context), void *context, Fault *fault) {
+    return connection_hold(request->connection, fault) && hold(request, abandoned, context);
+}
+
+bool request_hold_briefly(Request *request, void (*abandoned)(void *context), void *context,
+                          Fault *fault) {
+    request->needs_fields = connection_hold_briefly(request->connection, fault);
+    return request->needs_fields && hold(request, abandoned, context);
+}
+
+static void reserve(Request *request, int64_t bytes) {
+    if (bytes < MAX(SMALL_REPLY, request->reserved_bytes))
+        return;
+    request->api->reserved_bytes += bytes - request->reserved_bytes;
+    request->reserved_bytes = bytes;
+}
+
+bool request_reserve(Request *request, int64_t bytes, Fault *fault) {
+    int64_t others = request->api->reserved_bytes - request->reserved_bytes;
+    if (bytes >= SMALL_REPLY && others && others + bytes > RESERVED_MAX)
+        return fault_set(fault, FAULT_TOO_MANY,
+                         "previews and long replies have filled the limit of %d MiB between them; "
+                         "try again shortly",
+                         (int)(RESERVED_MAX / MIB));
+    reserve(request, bytes);
+    return true;
+}
+
+bool reply_header(Request *request, const char *name, const char *value) {
+    if (!request->headers)
+        request->headers = g_ptr_array_new_with_free_func(g_free);
+    g_ptr_array_add(request->headers, g_strdup(name));
+    g_ptr_array_add(request->headers, g_strdup(value));
+    return true;
+}
+
+static bool set_reply(Request *request, unsigned status, const char *content_type,
+                      struct MHD_Response *response) {
+    if (!response)
+        g_error("out of memory for a reply");
+    if (content_type)
+        MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE, content_type);
+    for (guint i = 0; request->headers && i < request->headers->len; i += 2)
+        MHD_add_response_header(response, request->headers->pdata[i],
+                                request->headers->pdata[i + 1]);
+    request->response = response;
+    request->status = status;
+    request->abandoned = NULL;
+    request_wake(request);
+    return true;
+}
+
+// Takes `bytes`, which came from malloc, as GLib's and cJSON's both do.
+static bool reply_owned(Request *request, unsigned status, const char *content_type, char *bytes,
+                        size_t size) {
+    Fault fault;
+    if (status == MHD_HTTP_OK && g_str_equal(request->route->method, "GET") &&
+        !request_reserve(request, (int64_t)size, &fault)) {
+        g_free(bytes);
+        return reply_fault(request, &fault, NULL);
+    }
+    reserve(request, (int64_t)size);
+    connection_credit(request->connection, (int64_t)size);
+    return set_reply(request, status, content_type,
+                     MHD_create_response_from_buffer_with_free_callback(size, bytes, g_free));
+}
+
+static bool reply_printed(Request *request, unsigned status, const char *content_type,
+                          cJSON *json) {
+    char *text = cJSON_PrintBuffered(json, 256, false);
+    cJSON_Delete(json);
+    size_t size = strlen(text);
+    text[size] = '\n';
+    return reply_owned(request, status, content_type, text, size + 1);
+}
+
+bool reply_json(Request *request, unsigned status, cJSON *json) {
+    return reply_printed(request, status, "application/json", json);
+}
+
+bool reply_text(Request *request, const char *content_type, GString *text) {
+    size_t size = text->len;
+    return reply_owned(request, MHD_HTTP_OK, content_type, g_string_free(text, false), size);
+}
+
+bool reply_static(Request *request, unsigned status, const char *content_type, const void *bytes,
+                  size_t size) {
+    connection_credit(request->connection, (int64_t)size);
+    return set_reply(request, status, content_type,
+                     MHD_create_response_from_buffer(size, (void *)bytes, MHD_RESPMEM_PERSISTENT));
+}
+
+bool reply_empty(Request *request) {
+    connection_credit(request->connection, 0);
+    return set_reply(request, MHD_HTTP_NO_CONTENT, NULL,
+                     MHD_create_response_from_buffer(0, NULL, MHD_RESPMEM_PERSISTENT));
+}
+
+bool reply_fault(Request *request, const Fault *fault, cJSON *extra) {
+    unsigned status = FAULT_STATUS[fault->kind];
+    cJSON *problem = cJSON_CreateObject();
+    json_add_text(problem, "type", "about:blank");
+    json_add_text(problem, "title", MHD_get_reason_phrase_for(status));
+    cJSON_AddNumberToObject(problem, "status", status);
+    json_add_text(problem, "detail", fault->detail);
+    if (*fault->field)
+        json_add_text(problem, "field", fault->field);
+    if (fault->position)
+        cJSON_AddNumberToObject(problem, "position", fault->position);
+    if (fault->line)
+        cJSON_AddNumberToObject(problem, "line", fault->line);
+    for (const cJSON *member = extra ? extra->child : NULL; member; member = member->next)
+        cJSON_AddItemToObject(problem, member->string, cJSON_Duplicate(member, true));
+    cJSON_Delete(extra);
+
+    // No Basic challenge: a browser would ask for a password, then send it for any site's links.
+    if (fault->kind == FAULT_UNAUTHORIZED)
+        reply_header(request, MHD_HTTP_HEADER_WWW_AUTHENTICATE, "Bearer realm=\"chimed\"");
+    if (fault->kind == FAULT_TOO_MANY)
+        reply_header(request, MHD_HTTP_HEADER_RETRY_AFTER, "1");
+    return reply_printed(request, status, "application/problem+json", problem);
+}
+
+static ssize_t read_stream(void *context, uint64_t position G_GNUC_UNUSED, char *buffer,
+                           size_t size) {
+    Request *request = context;
+    ssize_t count = request->stream.read(request->stream.context, buffer, size);
+    if (count > 0)
+        connection_credit(request->connection, count);
+    return count;
+}
+
+static ssize_t read_endless(void *context, uint64_t position G_GNUC_UNUSED, char *buffer,
+                            size_t size) {
+    Request *request = context;
+    if (connection_closing(request->connection))
+        return STREAM_ERROR;
+    ssize_t count = request->stream.read(request->stream.context, buffer, size);
+    if (count == 0 && !request->suspended)
+        exchange_suspend(request);
+    return count;
+}
+
+static bool set_stream(Request *request, const char *content_type, Stream stream, size_t block,
+                       MHD_ContentReaderCallback read) {
+    request->stream = stream;
+    uint64_t size = stream.size < 0 ? MHD_SIZE_UNKNOWN : (uint64_t)stream.size;
+    return set_reply(request, MHD_HTTP_OK, content_type,
+                     MHD_create_response_from_callback(size, block, read, request, NULL));
+}
+
+bool reply_stream(Request *request, const char *content_type, Stream stream) {
+    connection_credit(request->connection, 0);
+    return set_stream(request, content_type, stream, STREAM_BLOCK, read_stream);
+}
+
+bool reply_endless(Request *request, const char *content_type, Stream stream, Fault *fault) {
+    if (connection_hold(request->connection, fault))
+        return set_stream(request, content_type, stream, ENDLESS_BLOCK, read_endless);
+    stream.free(stream.context);
+    return false;
+}

@@ -1,0 +1,209 @@
+#include "http/server.h"
+
+#include "base/units.h"
+#include "host/timer.h"
+#include "http/exchange.h"
+#include "http/listeners.h"
+#include "resources/api.h"
+
+#include <errno.h>
+#include <string.h>
+
+#define ACCEPT_PAUSE_NS (100 * NS_PER_MS)
+#define TLS_PRIORITIES "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"
+
+// Evicted connections linger until libmicrohttpd next runs.
+enum { MHD_CONNECTIONS_MAX = CONNECTIONS_MAX + 64 };
+// More connections than this leave memory worth handing back.
+enum { CROWD = 32 };
+
+struct Server {
+    Api *api;
+    struct MHD_Daemon *mhd;
+    Connections *connections;
+    GArray *listen_fds;
+    GPtrArray *accept_sources;
+    Timer *accept_timer, *kick_timer;
+    sd_event_source *io_source;
+};
+
+static Connection *connection_of(struct MHD_Connection *mhd) {
+    return MHD_get_connection_info(mhd, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+}
+
+static void end_request(Connection *connection) {
+    if (connection_request(connection))
+        exchange_free(connection_request(connection));
+    connection_set_request(connection, NULL);
+}
+
+static void on_connection(void *context, struct MHD_Connection *mhd, void **slot,
+                          enum MHD_ConnectionNotificationCode code) {
+    Server *server = context;
+    if (code == MHD_CONNECTION_NOTIFY_STARTED) {
+        int fd = MHD_get_connection_info(mhd, MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd;
+        *slot = connection_add(server->connections, fd);
+    } else {
+        end_request(*slot);
+        connection_remove(*slot);
+        if (server_connections(server) == CROWD)
+            offload_trim_soon(server->api->offload);
+    }
+}
+
+// The only place where the URL is seen as it was sent: later %00 has cut it, and %2F is a slash.
+static void *on_uri(void *context, const char *uri, struct MHD_Connection *mhd) {
+    Connection *connection = connection_of(mhd);
+    if (connection_request(connection))
+        end_request(connection);
+    Request *request = exchange_new(((Server *)context)->api, connection, mhd, uri ? uri : "");
+    connection_set_request(connection, request);
+    return request;
+}
+
+static enum MHD_Result on_step(void *context G_GNUC_UNUSED,
+                               struct MHD_Connection *mhd G_GNUC_UNUSED,
+                               const char *url G_GNUC_UNUSED, const char *method,
+                               const char *version G_GNUC_UNUSED, const char *data, size_t *size,
+                               void **slot) {
+    return *slot ? exchange_step(*slot, method, data, size) : MHD_NO;
+}
+
+static void on_completed(void *context G_GNUC_UNUSED, struct MHD_Connection *mhd, void **slot,
+                         enum MHD_RequestTerminationCode code G_GNUC_UNUSED) {
+    *slot = NULL;
+    end_request(connection_of(mhd));
+}
+
+void server_kick(Server *server) {
+    timer_set(server->kick_timer, 0);
+}
+
+// Deadlines are ours, so libmicrohttpd's only timeout is "at once": it has work left over.
+static void run(void *context) {
+    Server *server = context;
+    MHD_run(server->mhd);
+    connections_look_again(server->connections);
+    MHD_UNSIGNED_LONG_LONG timeout_ms;
+    if (MHD_get_timeout(server->mhd, &timeout_ms) == MHD_YES)
+        server_kick(server);
+}
+
+static int on_ready(sd_event_source *source G_GNUC_UNUSED, int fd G_GNUC_UNUSED,
+                    uint32_t events G_GNUC_UNUSED, void *context) {
+    run(context);
+    return 0;
+}
+
+static void resume_accepting(void *context) {
+    Server *server = context;
+    for (guint i = 0; i < server->accept_sources->len; i++)
+        sd_event_source_set_enabled(server->accept_sources->pdata[i], SD_EVENT_ON);
+}
+
+static int on_client(sd_event_source *source, int listen_fd, uint32_t events G_GNUC_UNUSED,
+                     void *context) {
+    Server *server = context;
+    Address peer;
+    socklen_t size = sizeof peer.v6;
+    int fd = accept4(listen_fd, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (fd >= 0) {
+        connections_make_room(server->connections);
+        MHD_add_connection(server->mhd, fd, &peer.any, size); // closes fd if it fails
+        run(server);
+    } else if (errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS) {
+        // The client is still waiting, so the socket would wake us without pause.
+        sd_event_source_set_enabled(source, SD_EVENT_OFF);
+        timer_set(server->accept_timer, clock_monotonic_ns() + ACCEPT_PAUSE_NS);
+    }
+    return 0;
+}
+
+static struct MHD_Daemon *start_mhd(const Config *config, Server *server, Fault *fault) {
+    g_autofree char *cert = config->tls_cert ? config_read_file(config->tls_cert, fault) : NULL;
+    g_autofree char *key = cert ? config_read_file(config->tls_key, fault) : NULL;
+    if (config->tls_cert && !key)
+        return NULL;
+    struct MHD_OptionItem tls[] = {
+        {key ? MHD_OPTION_HTTPS_MEM_CERT : MHD_OPTION_END, 0, cert},
+        {MHD_OPTION_HTTPS_MEM_KEY, 0, key},
+        {MHD_OPTION_HTTPS_PRIORITIES, 0, TLS_PRIORITIES},
+        {MHD_OPTION_END, 0, NULL},
+    };
+    unsigned flags = MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME |
+                     (key ? MHD_USE_TLS : 0);
+    struct MHD_Daemon *mhd = MHD_start_daemon(
+        flags, 0, NULL, NULL, on_step, server, MHD_OPTION_ARRAY, tls, MHD_OPTION_CONNECTION_LIMIT,
+        (unsigned)MHD_CONNECTIONS_MAX, MHD_OPTION_NOTIFY_CONNECTION, on_connection, server,
+        MHD_OPTION_URI_LOG_CALLBACK, on_uri, server, MHD_OPTION_NOTIFY_COMPLETED, on_completed,
+        server, MHD_OPTION_SIGPIPE_HANDLED_BY_APP, 1, MHD_OPTION_END);
+    if (!mhd && key)
+        fault_invalid(fault, NULL,
+                      "cannot use %s with %s; they must be a PEM certificate and its own "
+                      "unencrypted key",
+                      config->tls_cert, config->tls_key);
+    else if (!mhd)
+        fault_set(fault, FAULT_UNAVAILABLE, "cannot start the HTTP server: %s", strerror(errno));
+    return mhd;
+}
+
+bool server_check_tls(const Config *config, Fault *fault) {
+    struct MHD_Daemon *mhd = start_mhd(config, NULL, fault);
+    if (mhd)
+        MHD_stop_daemon(mhd);
+    return mhd != NULL;
+}
+
+static bool join_loop(Server *server, sd_event *loop, Fault *fault) {
+    int epoll_fd = MHD_get_daemon_info(server->mhd, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
+    int error = sd_event_add_io(loop, &server->io_source, epoll_fd, EPOLLIN, on_ready, server);
+    for (guint i = 0; error >= 0 && i < server->listen_fds->len; i++) {
+        sd_event_source *source = NULL;
+        error = sd_event_add_io(loop, &source, g_array_index(server->listen_fds, int, i), EPOLLIN,
+                                on_client, server);
+        g_ptr_array_add(server->accept_sources, source);
+    }
+    return error >= 0 || fault_set(fault, FAULT_UNAVAILABLE,
+                                   "cannot watch the server's sockets: %s", strerror(-error));
+}
+
+Server *server_new(Api *api, Fault *fault) {
+    const Services *services = api->services;
+    Server *server = g_new0(Server, 1);
+    server->api = api;
+    server->connections = connections_new(services->loop);
+    server->accept_sources = g_ptr_array_new();
+    server->accept_timer = timer_new(services->loop, resume_accepting, server);
+    server->kick_timer = timer_new(services->loop, run, server);
+    if ((server->mhd = start_mhd(services->config, server, fault)) &&
+        (server->listen_fds = listeners_open(services->config, fault)) &&
+        join_loop(server, services->loop, fault))
+        return server;
+    server_free(server);
+    return NULL;
+}
+
+// libmicrohttpd aborts if it is stopped with a connection suspended. A pipelined request is refused
+// by now, but a stream may suspend again in the runs that send the refusals: hence the second pass.
+void server_free(Server *server) {
+    sd_event_source_disable_unref(server->io_source);
+    if (server->mhd) {
+        connections_each_request(server->connections, exchange_abandon);
+        MHD_run(server->mhd);
+        MHD_run(server->mhd);
+        connections_each_request(server->connections, exchange_abandon);
+        MHD_stop_daemon(server->mhd);
+    }
+    for (guint i = 0; i < server->accept_sources->len; i++)
+        sd_event_source_disable_unref(server->accept_sources->pdata[i]);
+    g_ptr_array_unref(server->accept_sources);
+    g_clear_pointer(&server->listen_fds, g_array_unref);
+    timer_free(server->kick_timer);
+    timer_free(server->accept_timer);
+    connections_free(server->connections);
+    g_free(server);
+}
+
+int server_connections(const Server *server) {
+    return connections_count(server->connections);
+}

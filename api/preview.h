@@ -1,8 +1,0 @@
-// A sound returned instead of played.
-#pragma once
-
-#include "api/request.h"
-
-// Streams it as a WAV file, through the renderer that would have played it.
-bool reply_wav(Request *request, const Sound *sound, Fault *fault);
-bool reply_notes(Request *request, const Sound *sound, Fault *fault);

@@ -1,0 +1,105 @@
+#include "app/history.h"
+
+#include "base/units.h"
+
+#define OTHERS_INTERVAL_NS NS_PER_MINUTE
+
+const char *const HISTORY_TYPES[] = {"alarm.fired",
+                                     "alarm.snoozed",
+                                     "alarm.dismissed",
+                                     "alarm.ended",
+                                     "alarm.missed",
+                                     "alarm.skipped",
+                                     "alarm.failed",
+                                     "playback.failed",
+                                     "playback.expired",
+                                     "playback.suppressed",
+                                     "output.failed",
+                                     "output.restored",
+                                     "storage.failed",
+                                     "storage.restored",
+                                     "clock.stepped",
+                                     "clock.zone_changed",
+                                     NULL};
+
+struct History {
+    Events *events;
+    Writer *writer;
+    GQueue carried[LOG_COUNT]; // Record, oldest first
+    int64_t last_number, collected_number;
+    int64_t others_due_ns; // the earliest time for a write of their own; monotonic
+};
+
+static void on_event(void *context, const char *type, const cJSON *event) {
+    History *history = context;
+    bool of_alarm = g_str_has_prefix(type, "alarm.");
+    const char *alarm = json_get_text(event, "alarm");
+    // An alarm's playback that is not heard is already there as alarm.failed.
+    if (!g_strv_contains(HISTORY_TYPES, type) || (alarm && !of_alarm))
+        return;
+    Record *record = g_rc_box_new(Record);
+    *record = (Record){of_alarm ? LOG_OF_ALARMS : LOG_OF_OTHERS, ++history->last_number,
+                       g_strdup(type), g_strdup(alarm), cJSON_PrintUnformatted(event)};
+    GQueue *carried = &history->carried[record->log];
+    g_queue_push_tail(carried, record);
+    if ((int)carried->length > LOG_SIZES[record->log])
+        record_unref(g_queue_pop_head(carried));
+    writer_flush_by(history->writer, of_alarm ? 0 : history->others_due_ns);
+}
+
+static void collect(void *context, Batch *batch) {
+    History *history = context;
+    for (int log = 0; log < LOG_COUNT; log++)
+        for (GList *link = history->carried[log].head; link; link = link->next)
+            batch_add_record(batch, link->data);
+    history->collected_number = history->last_number;
+    if (history->carried[LOG_OF_OTHERS].length)
+        history->others_due_ns = clock_monotonic_ns() + OTHERS_INTERVAL_NS;
+}
+
+static int64_t number_at(const GList *link) {
+    return ((const Record *)link->data)->number;
+}
+
+static void settle(void *context, bool stored) {
+    History *history = context;
+    for (GQueue *carried = history->carried; stored && carried < history->carried + LOG_COUNT;
+         carried++)
+        while (carried->head && number_at(carried->head) <= history->collected_number)
+            record_unref(g_queue_pop_head(carried));
+}
+
+History *history_new(Events *events, Store *store, Writer *writer, Fault *fault) {
+    int64_t last_number;
+    if (!store_last_record_number(store, &last_number, fault))
+        return NULL;
+    History *history = g_new(History, 1);
+    *history = (History){.events = events, .writer = writer, .last_number = last_number};
+    events_listen(events, on_event, history);
+    writer_carry(writer, (Carrier){collect, settle, history});
+    return history;
+}
+
+void history_free(History *history) {
+    events_forget(history->events, history);
+    for (int log = 0; log < LOG_COUNT; log++)
+        g_queue_clear_full(&history->carried[log], (GDestroyNotify)record_unref);
+    g_free(history);
+}
+
+int history_read_carried(const History *history, const HistoryFilter *filter, GString *json) {
+    GList *alarms = history->carried[LOG_OF_ALARMS].tail;
+    GList *others = history->carried[LOG_OF_OTHERS].tail;
+    int count = 0;
+    while ((alarms || others) && count < filter->limit) {
+        GList **newer =
+            !others || (alarms && number_at(alarms) > number_at(others)) ? &alarms : &others;
+        const Record *record = (*newer)->data;
+        *newer = (*newer)->prev;
+        if (history_filter_matches(filter, record)) {
+            g_string_append_c(g_string_append(json, record->json), ',');
+            count++;
+        }
+    }
+    return count;
+}

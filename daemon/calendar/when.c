@@ -1,0 +1,314 @@
+#include "calendar/when.h"
+
+#include "base/duration.h"
+#include "base/text.h"
+#include "base/units.h"
+#include "base/zone.h"
+#include "calendar/date.h"
+#include "calendar/time_of_day.h"
+
+#include <string.h>
+
+#define EXAMPLES "07:30, 7:30am, tomorrow 7am or 2027-03-01 07:30"
+
+typedef enum { DAY_OPEN, DAY_RELATIVE, DAY_WEEKDAY, DAY_DATE } DayKind;
+
+// What a text says, before now is taken into account.
+typedef struct {
+    DayKind day_kind;
+    int days_ahead; // DAY_RELATIVE
+    Date date;      // DAY_DATE; DAY_WEEKDAY uses its weekday
+    bool is_tonight;
+    bool has_time, has_offset;
+    TimeOfDay time;
+    int offset_s;
+} Parts;
+
+static char *tidy(const char *text) {
+    g_autofree char *plain = text_plain(text);
+    return g_strstrip(g_strdelimit(g_ascii_strdown(plain, -1), "\t\r\n", ' '));
+}
+
+// +01:00, -0500 or +01. A form turns "+" into a space, which has one reading if `plus_may_be_lost`.
+static bool scan_numeric_offset(const char **cursor, bool plus_may_be_lost, int *offset_s) {
+    const char *at = *cursor;
+    scan_skip(&at, " ");
+    char sign = scan_char(&at, "+-");
+    if (!sign && (at == *cursor || !plus_may_be_lost))
+        return false;
+    int64_t hours, minutes = 0;
+    int digits = scan_digits(&at, &hours);
+    if (digits == 4) {
+        minutes = hours % 100;
+        hours /= 100;
+    } else if (digits < 1 || digits > 2 ||
+               (scan_char(&at, ":") && scan_digits(&at, &minutes) != 2)) {
+        return false;
+    }
+    if (hours > 15 || minutes > 59)
+        return false;
+    *offset_s = (int)(hours * 60 + minutes) * (sign == '-' ? -60 : 60);
+    *cursor = at;
+    return true;
+}
+
+// Digits alone need a date before them: "07:00-09:00" is more likely a span than an offset.
+static void scan_offset(const char **cursor, bool plus_may_be_lost, Parts *parts) {
+    const char *at = *cursor;
+    scan_skip(&at, " ");
+    if (scan_word(&at, "z utc gmt")) {
+        *cursor = at;
+        parts->has_offset = true;
+    }
+    if (parts->has_offset || parts->day_kind == DAY_DATE)
+        parts->has_offset |= scan_numeric_offset(cursor, plus_may_be_lost, &parts->offset_s);
+}
+
+static Scan scan_time(const char **cursor, DayHalf half, Parts *parts, Fault *fault) {
+    const char *at = *cursor;
+    bool after_t = parts->day_kind == DAY_DATE && scan_char(&at, "t_");
+    const char *start = at;
+    Scan scan = time_of_day_scan(&at, half, &parts->time, fault);
+    if (scan != SCAN_FOUND)
+        return scan;
+    parts->has_time = true;
+    bool by_machine = after_t || strspn(start, G_CSET_DIGITS ":") >= strlen("07:30:00");
+    scan_offset(&at, by_machine, parts);
+    *cursor = at;
+    return SCAN_FOUND;
+}
+
+static Scan scan_day(const char **cursor, Parts *parts, Fault *fault) {
+    static const struct {
+        const char *words;
+        int days_ahead;
+    } RELATIVE[] = {{"yesterday", -1}, {"today tonight", 0}, {"tomorrow tmrw", 1}};
+    Scan scan = date_scan(cursor, &parts->date, fault);
+    if (scan != SCAN_ABSENT) {
+        parts->day_kind = DAY_DATE;
+        return scan;
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(RELATIVE); i++)
+        if (scan_word(cursor, RELATIVE[i].words)) {
+            parts->day_kind = DAY_RELATIVE;
+            parts->days_ahead = RELATIVE[i].days_ahead;
+            return SCAN_FOUND;
+        }
+    parts->date.weekday = scan_weekday(cursor);
+    if (parts->date.weekday < 0)
+        return SCAN_ABSENT;
+    scan_char(cursor, ".");
+    parts->day_kind = DAY_WEEKDAY;
+    return SCAN_FOUND;
+}
+
+// date(1) puts the year after the time.
+static bool scan_late_year(const char **cursor, Parts *parts) {
+    const char *at = *cursor;
+    int64_t year;
+    if (parts->day_kind != DAY_DATE || parts->date.year || !parts->has_time ||
+        scan_digits(&at, &year) != 4 || year < FIRST_YEAR)
+        return false;
+    parts->date.year = (int)year;
+    *cursor = at;
+    return true;
+}
+
+static bool refuse_rest(const char *text, const char *rest, Fault *fault) {
+    const char *word = rest;
+    if (scan_word(&word, "next"))
+        return fault_invalid(fault, NULL,
+                             "'%.60s' could be this week or the one after; leave out 'next' for "
+                             "the coming one, or give the date",
+                             text);
+    if (scan_word(&word, "every each daily weekdays weekends"))
+        return fault_invalid(fault, NULL,
+                             "'%.60s' is more than one time; an alarm repeats with days, as in "
+                             "at=07:30 and days=mon-fri",
+                             text);
+    if (rest == text)
+        return fault_invalid(fault, NULL, "'%.60s' is not a time; write it like " EXAMPLES, text);
+    return fault_invalid(fault, NULL, "cannot read '%.40s' in '%.60s'; write it like " EXAMPLES,
+                         rest, text);
+}
+
+static DayHalf find_half(const char *text) {
+    if (strstr(text, "morning"))
+        return HALF_AM;
+    bool late = strstr(text, "afternoon") || strstr(text, "evening") || strstr(text, "tonight");
+    return late ? HALF_PM : HALF_UNKNOWN;
+}
+
+static bool read_parts(const char *text, Parts *parts, Fault *fault) {
+    *parts = (Parts){.is_tonight = strstr(text, "tonight") != NULL};
+    DayHalf half = find_half(text);
+    for (const char *at = text; scan_skip(&at, " ,"), *at;) {
+        if (scan_word(&at, "at on this in the morning afternoon evening") ||
+            scan_late_year(&at, parts))
+            continue;
+        Scan scan = parts->day_kind == DAY_OPEN ? scan_day(&at, parts, fault) : SCAN_ABSENT;
+        if (scan == SCAN_ABSENT && !parts->has_time)
+            scan = scan_time(&at, half, parts, fault);
+        if (scan != SCAN_FOUND)
+            return scan == SCAN_ABSENT && refuse_rest(text, at, fault);
+    }
+    if (!parts->has_time && (parts->day_kind == DAY_OPEN || half != HALF_UNKNOWN))
+        return refuse_rest(text, text, fault);
+    return true;
+}
+
+// A delay such as "5m" or "in 2 hours" would otherwise be refused for a reason beside the point.
+static bool check_not_a_delay(const char *text, Fault *fault) {
+    const char *at = text;
+    bool announced = scan_word(&at, "in") || scan_char(&at, "+");
+    scan_skip(&at, " ");
+    int64_t duration_ns;
+    bool is_french_hour = !announced && g_str_has_suffix(at, "h");
+    if (is_french_hour || !duration_parse(at, &duration_ns, fault) || !duration_ns)
+        return true;
+    return fault_invalid(fault, NULL,
+                         "'%.60s' is a length of time, which an alarm takes as in=%s; write a "
+                         "time like " EXAMPLES,
+                         text, duration_format(duration_ns).text);
+}
+
+// Midnight today is the one to come, and so are the small hours of tonight.
+static bool settle_night(Parts *parts, const char *text, Fault *fault) {
+    bool is_today = parts->day_kind == DAY_RELATIVE && !parts->days_ahead;
+    if (parts->time.is_midnight && !is_today && parts->day_kind != DAY_OPEN)
+        return fault_invalid(fault, NULL,
+                             "'%.60s' could be either end of that day; write 00:00 for its start "
+                             "or 24:00 for its end",
+                             text);
+    if (parts->is_tonight && parts->time.ns >= 12 * NS_PER_HOUR &&
+        parts->time.ns < 17 * NS_PER_HOUR)
+        return fault_invalid(fault, NULL,
+                             "'%.60s' could be either side of midnight; write it "
+                             "like 1am or today 4pm",
+                             text);
+    if (is_today && (parts->time.is_midnight || parts->is_tonight) &&
+        parts->time.ns < 12 * NS_PER_HOUR)
+        parts->day_kind = DAY_OPEN;
+    return true;
+}
+
+static bool is_wanted_day(const Parts *parts, int day) {
+    Civil civil = day_to_civil(day);
+    if (parts->day_kind == DAY_DATE)
+        return civil.month == parts->date.month && civil.day == parts->date.day;
+    return parts->day_kind == DAY_OPEN || civil.weekday == parts->date.weekday;
+}
+
+// Gives the day that the parts name, or the first that fits them and puts the time ahead.
+static bool find_day(const Parts *parts, int64_t now_local_ns, int *day, Fault *fault) {
+    int found = (int)floor_div(now_local_ns, NS_PER_DAY);
+    Date date = parts->date;
+    if (parts->day_kind == DAY_RELATIVE) {
+        found += parts->days_ahead;
+    } else if (parts->day_kind != DAY_DATE || !date.year) {
+        found += parts->has_time && found * NS_PER_DAY + parts->time.ns <= now_local_ns;
+        while (!is_wanted_day(parts, found))
+            found++;
+        date.year = day_to_civil(found).year;
+    }
+    if (parts->day_kind == DAY_DATE)
+        return date_to_day(date, day, fault);
+    *day = found;
+    return true;
+}
+
+// "now", or Unix time in seconds (ten digits, or any after "@") or milliseconds (thirteen).
+static bool read_stamp(const char *text, int64_t now_unix_ns, int64_t *unix_ns) {
+    if (g_str_equal(text, "now")) {
+        *unix_ns = now_unix_ns;
+        return true;
+    }
+    bool marked = scan_char(&text, "@");
+    int64_t value;
+    int digits = scan_digits(&text, &value);
+    int64_t unit_ns = digits == 13 ? NS_PER_MS : NS_PER_S;
+    int64_t fraction_ns = digits == 13 ? 0 : scan_fraction_ns(&text);
+    if (*text || !(digits == 10 || digits == 13 || (marked && digits)) ||
+        value >= LAST_DAY * NS_PER_DAY / unit_ns)
+        return false;
+    *unix_ns = value * unit_ns + fraction_ns;
+    return true;
+}
+
+static int offset_now_s(GTimeZone *zone, int64_t now_unix_ns) {
+    return zone_offset_s(zone, floor_div(now_unix_ns, NS_PER_S));
+}
+
+bool when_parse(const char *text, GTimeZone *zone, int64_t now_unix_ns, When *when, Fault *fault) {
+    g_autofree char *tidied = tidy(text);
+    When read = {.is_fixed = true, .has_day = true, .has_time = true, .has_offset = true};
+    if (read_stamp(tidied, now_unix_ns, &read.local_ns)) {
+        *when = read;
+        return true;
+    }
+    Parts parts;
+    if (!check_not_a_delay(tidied, fault) || !read_parts(tidied, &parts, fault))
+        return false;
+    read = (When){.has_day = parts.day_kind != DAY_OPEN,
+                  .has_time = parts.has_time,
+                  .has_offset = parts.has_offset,
+                  .is_fixed = parts.has_offset,
+                  .offset_s = parts.has_offset ? parts.offset_s : offset_now_s(zone, now_unix_ns)};
+    int day;
+    if (!settle_night(&parts, tidied, fault) ||
+        !find_day(&parts, now_unix_ns + read.offset_s * NS_PER_S, &day, fault))
+        return false;
+    // A clock that starts at zero shows the last day of 1969 in the west.
+    bool past_last_second = parts.time.ns > NS_PER_DAY - NS_PER_S;
+    if (read.has_day && (day < FIRST_DAY - 1 || day + past_last_second > LAST_DAY))
+        return fault_invalid(fault, NULL, "'%.60s' is outside the years %d to %d", tidied,
+                             FIRST_YEAR, LAST_YEAR);
+    read.local_ns = day * NS_PER_DAY + parts.time.ns;
+    // While an hour is being repeated, the next 02:30 may be the second one.
+    read.is_fixed |= !read.has_day && when_unix_ns(read, zone) <= now_unix_ns;
+    *when = read;
+    return true;
+}
+
+int64_t when_unix_ns(When when, GTimeZone *zone) {
+    if (when.is_fixed)
+        return when.local_ns - when.offset_s * NS_PER_S;
+    return zone_instant_s(zone, floor_div(when.local_ns, NS_PER_S)) * NS_PER_S +
+           floor_mod(when.local_ns, NS_PER_S);
+}
+
+bool when_parse_instant(const char *text, GTimeZone *zone, int64_t now_unix_ns, int64_t *unix_ns,
+                        Fault *fault) {
+    When when;
+    if (!when_parse(text, zone, now_unix_ns, &when, fault))
+        return false;
+    *unix_ns = when_unix_ns(when, zone);
+    return true;
+}
+
+bool when_parse_day(const char *text, GTimeZone *zone, int64_t now_unix_ns, int *day,
+                    Fault *fault) {
+    g_autofree char *tidied = tidy(text);
+    const char *at = tidied;
+    Parts parts = {0};
+    Scan scan = scan_day(&at, &parts, fault);
+    if (scan == SCAN_REFUSED)
+        return false;
+    if (scan == SCAN_ABSENT || *at)
+        return fault_invalid(fault, NULL, "'%.60s' is not a date; write it like 2027-12-25", text);
+    return find_day(&parts, now_unix_ns + offset_now_s(zone, now_unix_ns) * NS_PER_S, day, fault);
+}
+
+bool when_parse_time_of_day(const char *text, int *second_of_day, Fault *fault) {
+    g_autofree char *tidied = tidy(text);
+    const char *at = tidied;
+    TimeOfDay time;
+    Scan scan = time_of_day_scan(&at, HALF_UNKNOWN, &time, fault);
+    if (scan == SCAN_REFUSED)
+        return false;
+    if (scan == SCAN_ABSENT || *at)
+        return fault_invalid(fault, NULL,
+                             "'%.60s' is not a time of day; write it like 22:00 or 10pm", text);
+    *second_of_day = (int)(time.ns / NS_PER_S % S_PER_DAY);
+    return true;
+}

@@ -1,0 +1,151 @@
+#include "player/output_pump.h"
+
+#include "base/units.h"
+#include "host/clock.h"
+
+#include <string.h>
+
+// Long enough for a slow device to open, and for its clock to be readable.
+#define OPEN_EARLY_NS (300 * NS_PER_MS)
+#define RETRY_NS (200 * NS_PER_MS)
+#define IDLE_RETRY_MAX_NS (30 * NS_PER_S)
+// A Bluetooth speaker that is waking up takes seconds.
+#define STALL_NS (4 * NS_PER_S)
+
+enum { BLOCK_FRAMES = 1024 };
+
+void output_pump_init(OutputPump *pump, Output *output, int64_t lead_in_ns, int64_t keep_open_ns) {
+    *pump = (OutputPump){
+        .output = output, .lead_in_ns = lead_in_ns, .keep_open_ns = keep_open_ns, .probing = true};
+    sequencer_init(&pump->sequencer);
+}
+
+static void close_output(OutputPump *pump) {
+    if (pump->open)
+        pump->output->kind->close(pump->output);
+    pump->open = false;
+}
+
+void output_pump_clear(OutputPump *pump) {
+    close_output(pump);
+    pump->output->kind->destroy(pump->output);
+    sequencer_clear(&pump->sequencer);
+    g_free(pump->error);
+}
+
+void output_pump_probe(OutputPump *pump) {
+    pump->probing = !pump->open;
+    pump->idle_retry_ns = 0;
+}
+
+static void note_working(OutputPump *pump, int64_t now_ns) {
+    pump->probing = pump->suspect = false;
+    pump->idle_retry_ns = 0;
+    if (pump->error)
+        reports_add(pump->sequencer.reports,
+                    (Report){.kind = REPORT_OUTPUT_WORKS, .time_ns = now_ns});
+    g_clear_pointer(&pump->error, g_free);
+}
+
+static void note_failure(OutputPump *pump, const Fault *fault) {
+    int64_t now_ns = clock_monotonic_ns();
+    if (g_strcmp0(pump->error, fault->detail)) {
+        g_free(pump->error);
+        pump->error = g_strdup(fault->detail);
+        reports_add(pump->sequencer.reports, (Report){.kind = REPORT_OUTPUT_FAILED,
+                                                      .time_ns = now_ns,
+                                                      .error = g_strdup(fault->detail)});
+    }
+    pump->suspect |= pump->open;
+    pump->probing = true;
+    pump->failed_ns = now_ns;
+    pump->idle_retry_ns = CLAMP(pump->idle_retry_ns * 2, RETRY_NS, IDLE_RETRY_MAX_NS);
+    close_output(pump);
+    sequencer_output_lost(&pump->sequencer, now_ns);
+}
+
+static bool open_output(OutputPump *pump, Fault *fault) {
+    if (!pump->output->kind->open(pump->output, fault))
+        return false;
+    pump->open = true;
+    pump->written_frames = pump->release_frame = 0;
+    pump->lead_in_frames = rescale_up(pump->lead_in_ns, NS_PER_S, FRAMES_PER_S);
+    pump->progress_ns = clock_monotonic_ns();
+    if (!pump->suspect)
+        note_working(pump, pump->progress_ns);
+    return true;
+}
+
+static bool fill(OutputPump *pump, const OutputLevel *level, Fault *fault) {
+    int16_t frames[BLOCK_FRAMES];
+    for (int64_t done = 0; done < level->room_frames;) {
+        size_t count = (size_t)MIN(level->room_frames - done, BLOCK_FRAMES);
+        OutputBlock block;
+        if (pump->written_frames < pump->lead_in_frames) {
+            count = (size_t)MIN((int64_t)count, pump->lead_in_frames - pump->written_frames);
+            block = (OutputBlock){memset(frames, 0, sizeof frames), count, 0};
+        } else {
+            int64_t time_ns = level->next_frame_ns + rescale_nearest(done, FRAMES_PER_S, NS_PER_S);
+            block = sequencer_read(&pump->sequencer, frames, count, time_ns);
+        }
+        if (!pump->output->kind->write(pump->output, block, fault))
+            return false;
+        done += (int64_t)block.count;
+        pump->written_frames += (int64_t)block.count;
+    }
+    return true;
+}
+
+// When the device must be open for the next sound.
+static int64_t needed_from_ns(const OutputPump *pump) {
+    int64_t due_ns = sequencer_due_ns(&pump->sequencer);
+    return due_ns == NEVER ? NEVER : due_ns - pump->lead_in_ns - OPEN_EARLY_NS;
+}
+
+static int64_t next_open_ns(const OutputPump *pump) {
+    int64_t needed_ns = pump->keep_open_ns == NEVER ? 0 : needed_from_ns(pump);
+    int64_t for_sound_ns = MAX(needed_ns, pump->error ? pump->failed_ns + RETRY_NS : 0);
+    return MIN(for_sound_ns, pump->probing ? pump->failed_ns + pump->idle_retry_ns : NEVER);
+}
+
+// Feeds the open device or closes it, and gives the time of the next step.
+static bool run(OutputPump *pump, int64_t *next_ns, Fault *fault) {
+    OutputLevel level;
+    if (!pump->output->kind->level(pump->output, &level, fault))
+        return false;
+    int64_t now_ns = clock_monotonic_ns();
+    if (level.underran && pump->sequencer.current)
+        reports_add(pump->sequencer.reports, (Report){.kind = REPORT_UNDERRUN, .time_ns = now_ns});
+    if (level.room_frames > 0 && pump->written_frames > 0) {
+        pump->progress_ns = now_ns;
+        note_working(pump, now_ns);
+    } else if (now_ns - pump->progress_ns > STALL_NS) {
+        return fault_set(fault, FAULT_UNAVAILABLE, "the sound device has stopped taking samples");
+    }
+
+    bool sounding = sequencer_heard(&pump->sequencer, level.delay_frames, now_ns);
+    if (sounding || needed_from_ns(pump) <= now_ns)
+        pump->needed_ns = now_ns;
+    if (sounding)
+        pump->release_frame = pump->written_frames + level.tail_frames;
+    bool kept = pump->keep_open_ns == NEVER || pump->written_frames < pump->release_frame ||
+                (pump->needed_ns && now_ns - pump->needed_ns <= pump->keep_open_ns);
+    if (!kept && !pump->probing) {
+        close_output(pump);
+        *next_ns = next_open_ns(pump);
+        return true;
+    }
+    *next_ns = now_ns + level.refill_ns;
+    return fill(pump, &level, fault);
+}
+
+int64_t output_pump_step(OutputPump *pump) {
+    int64_t next_ns = next_open_ns(pump);
+    if (!pump->open && next_ns > clock_monotonic_ns())
+        return next_ns;
+    Fault fault;
+    if ((pump->open || open_output(pump, &fault)) && run(pump, &next_ns, &fault))
+        return next_ns;
+    note_failure(pump, &fault);
+    return next_open_ns(pump);
+}

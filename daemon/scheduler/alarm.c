@@ -1,0 +1,117 @@
+#include "scheduler/alarm.h"
+
+#include "base/zone.h"
+
+const char *const ALARM_STATE_NAMES[] = {"scheduled", "ringing", "snoozed", "done", "disabled"};
+
+Alarm *alarm_new(const char *id, bool named, const AlarmSpec *spec, AlarmProgress progress) {
+    Alarm *alarm = g_rc_box_new(Alarm);
+    *alarm = (Alarm){.id = g_strdup(id),
+                     .named = named,
+                     .spec = alarm_spec_ref(spec),
+                     .progress = progress,
+                     .occurrence_ns = NEVER};
+    return alarm;
+}
+
+Alarm *alarm_ref(const Alarm *alarm) {
+    return g_rc_box_acquire((Alarm *)alarm);
+}
+
+static void clear(void *box) {
+    Alarm *alarm = box;
+    g_free(alarm->id);
+    g_free(alarm->notice);
+    alarm_spec_unref(alarm->spec);
+}
+
+void alarm_unref(Alarm *alarm) {
+    g_rc_box_release_full(alarm, clear);
+}
+
+AlarmState alarm_state(const Alarm *alarm) {
+    const AlarmProgress *progress = &alarm->progress;
+    if (!alarm->spec->enabled)
+        return ALARM_DISABLED;
+    if (progress->ring_ns != NEVER)
+        return ALARM_RINGING;
+    if (progress->snooze_ns != NEVER)
+        return ALARM_SNOOZED;
+    bool ahead = alarm->occurrence_ns != NEVER || progress->skip_ns != NEVER;
+    return ahead ? ALARM_SCHEDULED : ALARM_DONE;
+}
+
+bool alarm_is_awake(const Alarm *alarm) {
+    return alarm_state(alarm) == ALARM_RINGING || alarm_state(alarm) == ALARM_SNOOZED;
+}
+
+int64_t alarm_next_ns(const Alarm *alarm) {
+    return MIN(alarm->occurrence_ns, alarm->progress.snooze_ns);
+}
+
+int64_t alarm_occurrence_ns(const Alarm *alarm, const RuleContext *context, int64_t after_ns) {
+    if (!alarm->spec->enabled)
+        return NEVER;
+    const AlarmProgress *progress = &alarm->progress;
+    int64_t next_ns = alarm_progress_occurrence_ns(progress, &alarm->spec->rule, context, after_ns);
+    return next_ns != NEVER && next_ns == progress->skip_ns
+               ? alarm_progress_occurrence_ns(progress, &alarm->spec->rule, context, next_ns)
+               : next_ns;
+}
+
+cJSON *alarm_json(const Alarm *alarm, GTimeZone *host_zone) {
+    GTimeZone *zone = rule_zone(&alarm->spec->rule, host_zone);
+    cJSON *json = cJSON_CreateObject();
+    json_add_text(json, "id", alarm->id);
+    json_add_text(json, "state", ALARM_STATE_NAMES[alarm_state(alarm)]);
+    json_add_instant(json, "next", zone, alarm_next_ns(alarm));
+    alarm_spec_write(alarm->spec, json);
+    json_add_instant(json, "snoozed_until", zone, alarm->progress.snooze_ns);
+    json_add_instant(json, "skipped", zone, alarm->progress.skip_ns);
+    if (alarm->notice)
+        json_add_text(json, "notice", alarm->notice);
+    return json;
+}
+
+bool alarm_continues(const Alarm *old, const AlarmSpec *spec) {
+    return old && old->spec->enabled == spec->enabled && rule_equal(&old->spec->rule, &spec->rule);
+}
+
+// Calendars go by whole days, so they are left to the scheduler, which drops a skip that is no
+// occurrence.
+static int64_t carried_skip_ns(const Alarm *old, const Rule *rule, GTimeZone *host_zone) {
+    int64_t skip_ns = old->progress.skip_ns;
+    if (skip_ns == NEVER || rule->kind == RULE_COUNTDOWN)
+        return NEVER;
+    if (rule->kind == RULE_ONCE)
+        return rule_equal(&old->spec->rule, rule) ? skip_ns : NEVER;
+    RuleContext context = {.host_zone = host_zone};
+    Rule that_day = *rule;
+    that_day.except = that_day.only = NULL;
+    if (rule_next_ns(&that_day, &context, skip_ns - 1) == skip_ns)
+        return skip_ns;
+    int64_t local_s =
+        zone_local_s(rule_zone(&old->spec->rule, host_zone), floor_div(skip_ns, NS_PER_S));
+    int day = (int)floor_div(local_s, S_PER_DAY);
+    that_day.from_day = MAX(rule->from_day, day);
+    that_day.until_day = MIN(rule->until_day, day);
+    int64_t first_ns = rule_next_ns(&that_day, &context, skip_ns - 3 * NS_PER_DAY);
+    return first_ns != NEVER && rule_next_ns(&that_day, &context, first_ns) == NEVER ? first_ns
+                                                                                     : NEVER;
+}
+
+AlarmProgress alarm_fresh_progress(const Alarm *old, const AlarmSpec *spec, GTimeZone *host_zone,
+                                   int64_t asked_ns) {
+    AlarmProgress progress = alarm_progress_new(&spec->rule, host_zone, asked_ns);
+    if (!old)
+        return progress;
+    GTimeZone *zone = rule_zone(&spec->rule, host_zone);
+    alarm_progress_set_skip(&progress, zone, carried_skip_ns(old, &spec->rule, host_zone));
+    if (!spec->enabled || !rule_repeats(&spec->rule))
+        return progress;
+    // A time that the old rule has rung may be one of the new rule's too.
+    progress.rung_ns = old->progress.rung_ns;
+    if (progress.rung_ns > asked_ns && progress.rung_ns <= old->progress.cursor_ns)
+        alarm_progress_set_cursor(&progress, zone, progress.rung_ns);
+    return progress;
+}

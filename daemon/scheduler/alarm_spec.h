@@ -1,0 +1,42 @@
+// What a user has asked of an alarm: when, what to play, and how. A spec never changes once read,
+// and any thread may hold a reference.
+//
+// Reading checks the form of the sound's fields, not what they name or spell, so that a stored
+// alarm can always be read. The sound is tried when an alarm is accepted, and again when it rings.
+#pragma once
+
+#include "base/units.h"
+#include "calendar/rule.h"
+
+#define ALARM_FIELDS                                                                               \
+    RULE_FIELDS "label enabled sound tune notes format repeat volume voice fade priority "         \
+                "ring_for snooze "
+
+#define SNOOZE_MIN_NS NS_PER_MS
+#define SNOOZE_MAX_NS NS_PER_DAY
+
+enum { ALARM_SPEC_MAX_BYTES = 65536 };
+
+typedef struct {
+    Rule rule;
+    char *text;       // all the fields as JSON, in canonical form: equal specs have equal text
+    char *label;      // "" if it has none
+    char *sound_name; // or NULL
+    int64_t snooze_ns;
+    int64_t ring_for_ns; // 0 plays the sound through; the default has been applied
+    bool enabled;
+    bool urgent;
+} AlarmSpec;
+
+// Reads ALARM_FIELDS and ignores other fields; null or empty means absent.
+AlarmSpec *alarm_spec_read(const cJSON *fields, GTimeZone *host_zone, int64_t now_ns, Fault *fault);
+// Gives `old` with `changes`, where null or empty removes a field. A new `sound`, `tune` or `notes`
+// replaces the old one.
+AlarmSpec *alarm_spec_patch(const AlarmSpec *old, const cJSON *changes, GTimeZone *host_zone,
+                            int64_t now_ns, Fault *fault);
+// Adds its fields to `object`.
+void alarm_spec_write(const AlarmSpec *spec, cJSON *object);
+
+AlarmSpec *alarm_spec_ref(const AlarmSpec *spec);
+void alarm_spec_unref(AlarmSpec *spec);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(AlarmSpec, alarm_spec_unref)

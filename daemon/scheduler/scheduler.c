@@ -1,0 +1,278 @@
+#include "scheduler/scheduler_parts.h"
+
+#include <string.h>
+
+// The RTC's flag and the loop take a moment, which must not count as being late.
+#define SHORTEST_GRACE_NS (2 * NS_PER_S)
+#define NOT_LOADED INT64_MIN
+
+Scheduler *scheduler_new(const RuleContext *context, SchedulerOptions options,
+                         SchedulerHooks hooks) {
+    options.grace_ns = MAX(options.grace_ns, SHORTEST_GRACE_NS);
+    Scheduler *scheduler = g_new(Scheduler, 1);
+    *scheduler = (Scheduler){
+        .context = context,
+        .options = options,
+        .hooks = hooks,
+        .alarms = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)alarm_unref),
+        .awake = g_hash_table_new(NULL, NULL),
+        .rings = g_sequence_new(NULL),
+        .chores = g_sequence_new(NULL),
+        .sounding = g_ptr_array_new(),
+        .cued = g_ptr_array_new(),
+        .loaded_s = NOT_LOADED,
+    };
+    return scheduler;
+}
+
+void scheduler_free(Scheduler *scheduler) {
+    g_sequence_free(scheduler->rings);
+    g_sequence_free(scheduler->chores);
+    g_queue_clear_full(&scheduler->stale, (GDestroyNotify)alarm_unref);
+    g_queue_clear(&scheduler->waiting);
+    g_ptr_array_unref(scheduler->sounding);
+    g_ptr_array_unref(scheduler->cued);
+    g_hash_table_unref(scheduler->awake);
+    g_hash_table_unref(scheduler->alarms);
+    g_free(scheduler);
+}
+
+// Callers hold alarms as const, so that they change them only through the scheduler.
+static Alarm *own(const Alarm *alarm) {
+    return (Alarm *)alarm;
+}
+
+void scheduler_remove(Scheduler *scheduler, const Alarm *removed) {
+    Alarm *alarm = own(removed);
+    scheduler_drop_cue(scheduler, alarm);
+    scheduler_silence(scheduler, alarm);
+    agenda_put(scheduler->rings, &alarm->ring_entry, alarm, NEVER, 0);
+    agenda_put(scheduler->chores, &alarm->chore_entry, alarm, NEVER, 0);
+    alarm->stale = false;
+    scheduler->spec_bytes -= strlen(alarm->spec->text);
+    g_hash_table_remove(scheduler->awake, alarm);
+    g_hash_table_remove(scheduler->alarms, alarm->id);
+}
+
+static void add(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    const Alarm *old = scheduler_find(scheduler, alarm->id);
+    alarm->serial = old ? old->serial : ++scheduler->last_serial;
+    if (old)
+        scheduler_remove(scheduler, old);
+    g_hash_table_insert(scheduler->alarms, alarm->id, alarm_ref(alarm));
+    scheduler->spec_bytes += strlen(alarm->spec->text);
+    alarm_progress_follow_clock(&alarm->progress, &alarm->spec->rule, zone_of(scheduler, alarm),
+                                now_ns);
+}
+
+void scheduler_put(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    add(scheduler, alarm, now_ns);
+    scheduler_plan(scheduler, alarm);
+    scheduler_file(scheduler, alarm, now_ns);
+}
+
+// What it is known to have rung is taken off its length; what is in doubt is rung again.
+static void resume(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    AlarmProgress *progress = &alarm->progress;
+    AlarmNews news = {"alarm.fired", CAUSE_RESTART, progress->ring_ns, progress->ring_ns, NULL};
+    if (now_ns > progress->alive_ns + scheduler->options.grace_ns) {
+        scheduler_silence(scheduler, alarm);
+        news = (AlarmNews){"alarm.ended", .reason = "the daemon was down past the grace time"};
+    } else {
+        progress->ring_ns = now_ns - (progress->alive_ns - progress->ring_ns);
+        progress->alive_ns = now_ns;
+        scheduler_start_sound(scheduler, alarm);
+    }
+    scheduler_conclude(scheduler, alarm, news, now_ns);
+}
+
+void scheduler_load(Scheduler *scheduler, Alarm *alarm, bool clock_trusted, int64_t now_ns) {
+    AlarmProgress stored = alarm->progress;
+    alarm->inherited = !clock_trusted;
+    scheduler_put(scheduler, alarm, now_ns);
+    if (alarm->progress.ring_ns != NEVER)
+        resume(scheduler, alarm, now_ns);
+    else if (!alarm_progress_equal(&stored, &alarm->progress))
+        scheduler->hooks.save(scheduler->hooks.context, alarm->id);
+}
+
+void scheduler_amend(Scheduler *scheduler, const Alarm *amended, const AlarmSpec *spec) {
+    Alarm *alarm = own(amended);
+    g_autoptr(AlarmSpec) old = alarm->spec;
+    scheduler->spec_bytes += strlen(spec->text) - strlen(old->text);
+    alarm->spec = alarm_spec_ref(spec);
+    g_clear_pointer(&alarm->notice, g_free);
+    scheduler_drop_cue(scheduler, alarm);
+}
+
+void scheduler_snooze(Scheduler *scheduler, const Alarm *snoozed, int64_t for_ns, int64_t now_ns) {
+    Alarm *alarm = own(snoozed);
+    scheduler_silence(scheduler, alarm);
+    alarm->progress.snooze_ns = rescale_up(now_ns + for_ns, NS_PER_MS, 1) * NS_PER_MS;
+    alarm->inherited = false;
+    scheduler_conclude(scheduler, alarm, (AlarmNews){.type = "alarm.snoozed"}, now_ns);
+}
+
+static void put_to_rest(Scheduler *scheduler, Alarm *alarm, AlarmNews news, int64_t now_ns) {
+    scheduler_silence(scheduler, alarm);
+    alarm->progress.snooze_ns = NEVER;
+    scheduler_conclude(scheduler, alarm, news, now_ns);
+}
+
+void scheduler_dismiss(Scheduler *scheduler, const Alarm *dismissed, int64_t now_ns) {
+    put_to_rest(scheduler, own(dismissed), (AlarmNews){.type = "alarm.dismissed"}, now_ns);
+}
+
+void scheduler_cut_short(Scheduler *scheduler, const Alarm *alarm, const char *reason,
+                         int64_t now_ns) {
+    if (alarm_is_awake(alarm))
+        put_to_rest(scheduler, own(alarm), (AlarmNews){"alarm.ended", .reason = reason}, now_ns);
+}
+
+void scheduler_skip(Scheduler *scheduler, const Alarm *skipped, int64_t skip_ns, int64_t now_ns) {
+    Alarm *alarm = own(skipped);
+    alarm_progress_set_skip(&alarm->progress, zone_of(scheduler, alarm), skip_ns);
+    scheduler_plan(scheduler, alarm);
+    scheduler_file(scheduler, alarm, now_ns);
+}
+
+static void make_stale(Scheduler *scheduler, Alarm *alarm, const AlarmProgress *before) {
+    if (!alarm_progress_equal(before, &alarm->progress))
+        scheduler->hooks.save(scheduler->hooks.context, alarm->id);
+    scheduler_drop_cue(scheduler, alarm);
+    if (!alarm->stale)
+        g_queue_push_tail(&scheduler->stale, alarm_ref(alarm));
+    alarm->stale = true;
+}
+
+void scheduler_put_planned(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    add(scheduler, alarm, now_ns);
+    scheduler_file(scheduler, alarm, now_ns);
+    make_stale(scheduler, alarm, &alarm->progress);
+}
+
+void scheduler_clock_changed(Scheduler *scheduler, int64_t step_ns, int64_t now_ns) {
+    // Cues go by the clock as it was.
+    scheduler_ring_cues(scheduler, now_ns - step_ns);
+    scheduler_sounds_changed(scheduler);
+    scheduler->loaded_s = NOT_LOADED;
+    GHashTableIter each;
+    g_hash_table_iter_init(&each, scheduler->alarms);
+    for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);) {
+        AlarmProgress before = alarm->progress;
+        alarm_progress_shift(&alarm->progress, step_ns, !alarm->inherited);
+        alarm_progress_follow_clock(&alarm->progress, &alarm->spec->rule, zone_of(scheduler, alarm),
+                                    now_ns);
+        if (!step_ns || !alarm_progress_equal(&before, &alarm->progress))
+            make_stale(scheduler, alarm, &before);
+    }
+}
+
+void scheduler_calendar_changed(Scheduler *scheduler, const char *name, int64_t now_ns) {
+    GHashTableIter each;
+    g_hash_table_iter_init(&each, scheduler->alarms);
+    for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);) {
+        const Rule *rule = &alarm->spec->rule;
+        if (name ? !rule_uses_calendar(rule, name) : !rule->except && !rule->only)
+            continue;
+        // Days that have gone by under the old calendar are not owed under the new.
+        AlarmProgress before = alarm->progress;
+        int64_t settled_ns = MIN(now_ns, MIN(alarm->occurrence_ns, before.skip_ns) - 1);
+        alarm_progress_set_cursor(&alarm->progress, zone_of(scheduler, alarm),
+                                  MAX(before.cursor_ns, settled_ns));
+        make_stale(scheduler, alarm, &before);
+    }
+}
+
+void scheduler_sounds_changed(Scheduler *scheduler) {
+    while (scheduler->cued->len)
+        scheduler_drop_cue(scheduler, scheduler->cued->pdata[0]);
+}
+
+void scheduler_suspend(Scheduler *scheduler, int64_t now_ns) {
+    for (guint i = 0; i < scheduler->sounding->len; i++) {
+        Alarm *alarm = scheduler->sounding->pdata[i];
+        alarm->progress.alive_ns = now_ns;
+        scheduler->hooks.save(scheduler->hooks.context, alarm->id);
+    }
+}
+
+const Alarm *scheduler_find(const Scheduler *scheduler, const char *id) {
+    return g_hash_table_lookup(scheduler->alarms, id);
+}
+
+const Alarm *scheduler_next(const Scheduler *scheduler) {
+    const AgendaEntry *first = agenda_first(scheduler->rings);
+    return first ? first->thing : NULL;
+}
+
+const Alarm *scheduler_search(const Scheduler *scheduler,
+                              bool (*matches)(const Alarm *alarm, const char *name),
+                              const char *name) {
+    const Alarm *found = NULL;
+    GHashTableIter each;
+    g_hash_table_iter_init(&each, scheduler->alarms);
+    for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);)
+        if (matches(alarm, name) && (!found || strcmp(alarm->id, found->id) < 0))
+            found = alarm;
+    return found;
+}
+
+// Sorted apart from the alarms, which at 10,000 no longer fit in the cache.
+typedef struct {
+    int64_t at_ns;
+    size_t id_size; // shorter first, so that numbers are in their order
+    Alarm *alarm;
+} ListKey;
+
+static int compare_listed(const void *a_pointer, const void *b_pointer) {
+    const ListKey *a = a_pointer, *b = b_pointer;
+    if (a->at_ns != b->at_ns)
+        return a->at_ns < b->at_ns ? -1 : 1;
+    if (a->id_size != b->id_size)
+        return a->id_size < b->id_size ? -1 : 1;
+    return strcmp(a->alarm->id, b->alarm->id);
+}
+
+static GPtrArray *list(GHashTable *alarms) {
+    g_autoptr(GArray) keys =
+        g_array_sized_new(false, false, sizeof(ListKey), g_hash_table_size(alarms));
+    GHashTableIter each;
+    g_hash_table_iter_init(&each, alarms);
+    for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);) {
+        ListKey key = {alarm->progress.ring_ns != NEVER ? INT64_MIN : alarm_next_ns(alarm),
+                       strlen(alarm->id), alarm_ref(alarm)};
+        g_array_append_val(keys, key);
+    }
+    g_array_sort(keys, compare_listed);
+    GPtrArray *listed = g_ptr_array_new_full(keys->len, (GDestroyNotify)alarm_unref);
+    for (guint i = 0; i < keys->len; i++)
+        g_ptr_array_add(listed, g_array_index(keys, ListKey, i).alarm);
+    return listed;
+}
+
+GPtrArray *scheduler_list(const Scheduler *scheduler) {
+    return list(scheduler->alarms);
+}
+
+GPtrArray *scheduler_list_awake(const Scheduler *scheduler) {
+    return list(scheduler->awake);
+}
+
+bool alarms_check_limits(size_t count, size_t bytes, Fault *fault) {
+    if (count > ALARMS_MAX)
+        return fault_set(fault, FAULT_CONFLICT,
+                         "the limit of 10,000 alarms is reached; delete some first");
+    return bytes <= ALARMS_MAX_BYTES ||
+           fault_set(fault, FAULT_CONFLICT,
+                     "the alarms would pass the limit of %d MiB between them; store their tunes "
+                     "with PUT /v1/sounds/NAME, and name them in 'sound'",
+                     ALARMS_MAX_BYTES >> 20);
+}
+
+bool scheduler_check_room(const Scheduler *scheduler, const Alarm *old, const AlarmSpec *spec,
+                          Fault *fault) {
+    size_t others_bytes = scheduler->spec_bytes - (old ? strlen(old->spec->text) : 0);
+    return alarms_check_limits(g_hash_table_size(scheduler->alarms) + !old,
+                               others_bytes + strlen(spec->text), fault);
+}

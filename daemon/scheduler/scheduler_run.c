@@ -1,0 +1,251 @@
+// Settles what is due.
+#include "scheduler/scheduler_parts.h"
+
+#define KEPT_WHEN_DONE_NS NS_PER_DAY
+// A one-off that is missed by this much met a wrong clock, and is kept for when that is mended.
+#define UNBELIEVABLY_LATE_NS (365 * NS_PER_DAY)
+#define SHORTEST_HEARTBEAT_NS NS_PER_S
+#define URGENT_RANK (INT64_MIN / 2)
+
+enum { ALARMS_PER_RUN = 64 };
+
+void scheduler_plan(Scheduler *scheduler, Alarm *alarm) {
+    AlarmProgress *progress = &alarm->progress;
+    int64_t skip_ns = progress->skip_ns;
+    if (skip_ns != NEVER &&
+        (skip_ns <= progress->cursor_ns ||
+         alarm_progress_occurrence_ns(progress, &alarm->spec->rule, scheduler->context,
+                                      skip_ns - 1) != skip_ns))
+        alarm_progress_set_skip(progress, NULL, NEVER);
+    alarm->occurrence_ns = alarm_occurrence_ns(alarm, scheduler->context, progress->cursor_ns);
+    alarm->stale = false;
+}
+
+static int64_t clearing_ns(const Scheduler *scheduler, const Alarm *alarm) {
+    const AlarmProgress *progress = &alarm->progress;
+    if (alarm->named || progress->done_ns == NEVER)
+        return NEVER;
+    int64_t due_ns =
+        alarm_progress_occurrence_ns(progress, &alarm->spec->rule, scheduler->context, 0);
+    bool wrong_clock =
+        progress->rung_ns == NEVER && due_ns < progress->done_ns - UNBELIEVABLY_LATE_NS;
+    return wrong_clock ? NEVER : progress->done_ns + KEPT_WHEN_DONE_NS;
+}
+
+// A ring that waits gives up after the grace time. One that sounds is noted as alive now and then,
+// so that a restart can tell how long it was cut off.
+static int64_t ring_chore_ns(const Scheduler *scheduler, const Alarm *alarm) {
+    int64_t grace_ns = scheduler->options.grace_ns;
+    if (alarm->progress.ring_ns == NEVER)
+        return NEVER;
+    return alarm->progress.alive_ns +
+           (alarm->turn ? grace_ns : MAX(grace_ns / 4, SHORTEST_HEARTBEAT_NS));
+}
+
+void scheduler_file(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    AlarmProgress *progress = &alarm->progress;
+    if (alarm_state(alarm) != ALARM_DONE || rule_repeats(&alarm->spec->rule))
+        progress->done_ns = NEVER;
+    else if (progress->done_ns == NEVER)
+        progress->done_ns = now_ns;
+    if (alarm_is_awake(alarm))
+        g_hash_table_add(scheduler->awake, alarm);
+    else
+        g_hash_table_remove(scheduler->awake, alarm);
+
+    int64_t next_ns = alarm_next_ns(alarm);
+    if (alarm->cue_ns != next_ns)
+        scheduler_drop_cue(scheduler, alarm);
+    int64_t rank = alarm->serial + (alarm->spec->urgent ? URGENT_RANK : 0);
+    int64_t chore_ns = MIN(ring_chore_ns(scheduler, alarm), clearing_ns(scheduler, alarm));
+    agenda_put(scheduler->rings, &alarm->ring_entry, alarm, next_ns, rank);
+    agenda_put(scheduler->chores, &alarm->chore_entry, alarm, MIN(chore_ns, progress->skip_ns),
+               rank);
+}
+
+void scheduler_conclude(Scheduler *scheduler, Alarm *alarm, AlarmNews news, int64_t now_ns) {
+    scheduler_file(scheduler, alarm, now_ns);
+    scheduler->hooks.save(scheduler->hooks.context, alarm->id);
+    if (news.type)
+        scheduler->hooks.announce(scheduler->hooks.context, alarm, news);
+}
+
+static void pass(Scheduler *scheduler, Alarm *alarm, int64_t occurrence_ns) {
+    alarm_progress_set_cursor(&alarm->progress, zone_of(scheduler, alarm), occurrence_ns);
+    scheduler_plan(scheduler, alarm);
+}
+
+// A ring takes the place of the alarm's last one, and of its snooze.
+static void ring(Scheduler *scheduler, Alarm *alarm, RingCause cause, int64_t due_ns,
+                 int64_t now_ns) {
+    AlarmProgress *progress = &alarm->progress;
+    if (progress->ring_ns != NEVER) {
+        AlarmNews news =
+            scheduler_silence(scheduler, alarm)
+                ? (AlarmNews){"alarm.ended", .reason = "its next time came"}
+                : (AlarmNews){"alarm.failed", .reason = "its next time came before it was heard"};
+        scheduler->hooks.announce(scheduler->hooks.context, alarm, news);
+    }
+    if (cause == CAUSE_SCHEDULE) {
+        progress->rung_ns = progress->settled_ns = due_ns;
+        pass(scheduler, alarm, due_ns);
+    }
+    if (alarm->cue_ns != due_ns)
+        scheduler_drop_cue(scheduler, alarm);
+    progress->snooze_ns = NEVER;
+    progress->ring_ns = progress->alive_ns = due_ns;
+    scheduler_start_sound(scheduler, alarm);
+    scheduler_conclude(scheduler, alarm, (AlarmNews){"alarm.fired", cause, due_ns, due_ns, NULL},
+                       now_ns);
+}
+
+static void miss(Scheduler *scheduler, Alarm *alarm, RingCause cause, int64_t first_ns,
+                 int64_t last_ns, int64_t now_ns) {
+    const char *reason = last_ns < now_ns - scheduler->options.grace_ns
+                             ? "it was reached later than the grace time allows"
+                             : "it was reached late, together with a later time";
+    scheduler_conclude(scheduler, alarm,
+                       (AlarmNews){"alarm.missed", cause, first_ns, last_ns, reason}, now_ns);
+}
+
+// Misses, in one record, the occurrences from the next one to `until_ns`.
+static void miss_until(Scheduler *scheduler, Alarm *alarm, int64_t until_ns, int64_t now_ns) {
+    int64_t first_ns = alarm->occurrence_ns;
+    if (first_ns > until_ns)
+        return;
+    int64_t last_ns = alarm_progress_latest_ns(&alarm->progress, &alarm->spec->rule,
+                                               scheduler->context, until_ns);
+    pass(scheduler, alarm, last_ns);
+    miss(scheduler, alarm, CAUSE_SCHEDULE, first_ns, last_ns, now_ns);
+}
+
+// Of the occurrences up to `until_ns`, none of them skipped, only the last may ring.
+static void reach(Scheduler *scheduler, Alarm *alarm, int64_t until_ns, int64_t now_ns) {
+    if (alarm->occurrence_ns > until_ns)
+        return;
+    int64_t last_ns = alarm_progress_latest_ns(&alarm->progress, &alarm->spec->rule,
+                                               scheduler->context, until_ns);
+    bool in_time = last_ns >= now_ns - scheduler->options.grace_ns;
+    miss_until(scheduler, alarm, in_time ? last_ns - 1 : last_ns, now_ns);
+    if (in_time)
+        ring(scheduler, alarm, CAUSE_SCHEDULE, last_ns, now_ns);
+}
+
+static void pass_skip(Scheduler *scheduler, Alarm *alarm, int64_t until_ns, int64_t now_ns) {
+    int64_t skip_ns = alarm->progress.skip_ns;
+    if (skip_ns > until_ns)
+        return;
+    reach(scheduler, alarm, skip_ns - 1, now_ns);
+    alarm->progress.rung_ns = alarm->progress.settled_ns = skip_ns;
+    pass(scheduler, alarm, skip_ns);
+    scheduler_conclude(scheduler, alarm,
+                       (AlarmNews){"alarm.skipped", CAUSE_SCHEDULE, skip_ns, skip_ns, NULL},
+                       now_ns);
+}
+
+static void end_snooze(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    int64_t due_ns = alarm->progress.snooze_ns;
+    if (due_ns > now_ns)
+        return;
+    alarm->progress.snooze_ns = NEVER;
+    if (due_ns >= now_ns - scheduler->options.grace_ns)
+        ring(scheduler, alarm, CAUSE_SNOOZE, due_ns, now_ns);
+    else
+        miss(scheduler, alarm, CAUSE_SNOOZE, due_ns, due_ns, now_ns);
+}
+
+static void tend_ring(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    if (ring_chore_ns(scheduler, alarm) > now_ns)
+        return;
+    AlarmNews news = {0};
+    if (alarm->turn) {
+        scheduler_silence(scheduler, alarm);
+        news = (AlarmNews){"alarm.failed", .reason = "other alarms kept it waiting too long"};
+    } else {
+        alarm->progress.alive_ns = now_ns;
+    }
+    scheduler_conclude(scheduler, alarm, news, now_ns);
+}
+
+static void settle(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    tend_ring(scheduler, alarm, now_ns);
+    pass_skip(scheduler, alarm, now_ns, now_ns);
+    reach(scheduler, alarm, now_ns, now_ns);
+    end_snooze(scheduler, alarm, now_ns);
+    scheduler_file(scheduler, alarm, now_ns);
+    if (clearing_ns(scheduler, alarm) > now_ns)
+        return;
+    scheduler->hooks.save(scheduler->hooks.context, alarm->id);
+    scheduler->hooks.announce(scheduler->hooks.context, alarm,
+                              (AlarmNews){"alarm.deleted", .reason = "it was done a day ago"});
+    scheduler_remove(scheduler, alarm);
+}
+
+static Alarm *first_cue_due(const Scheduler *scheduler, int64_t now_ns) {
+    for (guint i = 0; i < scheduler->cued->len; i++)
+        if (((Alarm *)scheduler->cued->pdata[i])->cue_ns <= now_ns)
+            return scheduler->cued->pdata[i];
+    return NULL;
+}
+
+void scheduler_ring_cues(Scheduler *scheduler, int64_t now_ns) {
+    for (Alarm *alarm; (alarm = first_cue_due(scheduler, now_ns));) {
+        const SchedulerHooks *hooks = &scheduler->hooks;
+        if (hooks->lapsed && hooks->lapsed(hooks->context, alarm->cue)) {
+            scheduler_drop_cue(scheduler, alarm);
+            continue;
+        }
+        int64_t due_ns = alarm->cue_ns;
+        RingCause cause = alarm->occurrence_ns == due_ns ? CAUSE_SCHEDULE : CAUSE_SNOOZE;
+        pass_skip(scheduler, alarm, due_ns, now_ns);
+        ring(scheduler, alarm, cause, due_ns, now_ns);
+    }
+}
+
+static void refresh(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    AlarmState state = alarm_state(alarm);
+    AlarmProgress before = alarm->progress;
+    scheduler_plan(scheduler, alarm);
+    scheduler_file(scheduler, alarm, now_ns);
+    if (!alarm_progress_equal(&before, &alarm->progress))
+        scheduler->hooks.save(scheduler->hooks.context, alarm->id);
+    if (alarm_state(alarm) != state)
+        scheduler->hooks.announce(scheduler->hooks.context, alarm,
+                                  (AlarmNews){.type = "alarm.updated"});
+}
+
+// Does one alarm's work, if there is any. The agendas mean nothing while some alarms are stale.
+static bool step(Scheduler *scheduler, int64_t now_ns) {
+    g_autoptr(Alarm) stale = g_queue_pop_head(&scheduler->stale);
+    if (stale) {
+        if (stale->stale)
+            refresh(scheduler, stale, now_ns);
+        return true;
+    }
+    Agenda *agenda =
+        agenda_first_ns(scheduler->rings) <= now_ns ? scheduler->rings : scheduler->chores;
+    if (agenda_first_ns(agenda) > now_ns)
+        return false;
+    settle(scheduler, agenda_first(agenda)->thing, now_ns);
+    return true;
+}
+
+void scheduler_run(Scheduler *scheduler, int64_t now_ns) {
+    const SchedulerHooks *hooks = &scheduler->hooks;
+    scheduler_ring_cues(scheduler, now_ns);
+    for (int count = 0; count < ALARMS_PER_RUN && step(scheduler, now_ns);)
+        count++;
+    if (scheduler->stale.length) {
+        hooks->wake_at(hooks->context, now_ns);
+        return;
+    }
+    int64_t wake_ns = MIN(scheduler_submit(scheduler, now_ns), agenda_first_ns(scheduler->chores));
+    int64_t ring_ns = agenda_first_ns(scheduler->rings);
+    int64_t ring_s = ring_ns == NEVER ? NEVER : floor_div(ring_ns, NS_PER_S);
+    // The RTC counts whole seconds; what is left of one is waited out.
+    if (ring_s <= floor_div(now_ns, NS_PER_S))
+        wake_ns = MIN(wake_ns, ring_ns);
+    if (ring_s != scheduler->loaded_s)
+        hooks->load_rtc(hooks->context, scheduler->loaded_s = ring_s);
+    hooks->wake_at(hooks->context, wake_ns);
+}

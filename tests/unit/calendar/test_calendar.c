@@ -1,0 +1,268 @@
+#include "unit.h"
+
+#include "base/civil.h"
+#include "calendar/calendar.h"
+
+#define ICS(events) "BEGIN:VCALENDAR\nVERSION:2.0\n" events "END:VCALENDAR\n"
+#define EVENT(lines) "BEGIN:VEVENT\n" lines "\nEND:VEVENT\n"
+#define XMAS "DTSTART;VALUE=DATE:20271225\n"
+
+typedef struct {
+    const char *text, *expected;
+    const char *note; // part of the only note, if there is to be one
+} Case;
+
+static Calendar *parse(const char *text, GStrv *notes) {
+    Fault fault;
+    Calendar *calendar = calendar_parse(text, notes, &fault);
+    if (!calendar)
+        fail_msg("%s: %s", text, fault.detail);
+    return calendar;
+}
+
+static void assert_reads_back(const Calendar *calendar) {
+    g_autoptr(cJSON) fields = cJSON_CreateObject();
+    calendar_write(calendar, fields);
+    Fault fault;
+    g_auto(GStrv) notes = NULL;
+    g_autoptr(Calendar) again = calendar_read(fields, &notes, &fault);
+    assert_non_null(again);
+    assert_string_equal(calendar_text(again), calendar_text(calendar));
+    assert_null(notes[0]);
+}
+
+static void check(const Case *cases, size_t count) {
+    for (const Case *each = cases; each < cases + count; each++) {
+        g_auto(GStrv) notes = NULL;
+        g_autoptr(Calendar) calendar = parse(each->text, &notes);
+        g_autofree char *text = g_strchomp(g_strdup(calendar_text(calendar)));
+        assert_string_equal(text, each->expected);
+        assert_int_equal(g_strv_length(notes), each->note != NULL);
+        if (each->note)
+            assert_contains(notes[0], each->note);
+        assert_reads_back(calendar);
+    }
+}
+
+static bool holds(const Calendar *calendar, int year, int month, int day) {
+    return calendar_days_from(calendar, (int)civil_day_number(year, month, day)) & 1;
+}
+
+TEST(a_date_has_many_spellings) {
+    static const char *const SPELLINGS[] = {"2027-12-25",
+                                            "2027/12/25",
+                                            "20271225",
+                                            "25.12.2027",
+                                            "25. 12. 2027",
+                                            "25/12/2027",
+                                            "12/25/2027",
+                                            "12/25/27",
+                                            "25-12-2027",
+                                            "25 Dec 2027",
+                                            "25-Dec-27",
+                                            "2027-Dec-25",
+                                            "25DEC2027",
+                                            "Dec. 25, 2027",
+                                            "\"2027-12-25\",,",
+                                            "- 2027-12-25",
+                                            "2027\u201112\u201125",
+                                            "Sat 25th of December 2027",
+                                            "Saturday, December 25, 2027",
+                                            "2027-12-25 00:00:00",
+                                            "2027-12-25T00:00:00.000Z",
+                                            "12/25/2027 12:00:00 AM",
+                                            "1,2027-12-25",
+                                            "\u00a02027-12-25\t"};
+    for (size_t i = 0; i < G_N_ELEMENTS(SPELLINGS); i++)
+        check(&(Case){SPELLINGS[i], "2027-12-25", NULL}, 1);
+}
+
+TEST(lists_are_read_as_people_save_them) {
+    static const Case CASES[] = {
+        {"", "", NULL},
+        {"# a\n\n; b\n// c\n,,\n-----\n03.04.2027\n04/04/2027", "2027-04-03\n2027-04-04", NULL},
+        {"2027/28 holidays\n2027-12-26\n2027-12-25", "2027-12-25\n2027-12-26", "line 1: '2027/28"},
+        {"Date;Name\n25.12.2027;F\u00eate \u2013 No\u00ebl;;",
+         "2027-12-25 # F\u00eate \u2013 No\u00ebl", "title"},
+        {"\"2027-12-25\",\"Yule, \"\"old\"\"\"", "2027-12-25 # Yule, \"old\"", NULL},
+        {"Boxing Day,2027-12-26", "2027-12-26 # Boxing Day", NULL},
+        {"4th of July\t2027-07-05\n", "2027-07-05 # 4th of July", NULL},
+        {"2027-07-04 - 4th of July", "2027-07-04 # 4th of July", NULL},
+        {"2027-12-27 Xmas (from 25 Dec 2027)", "2027-12-27 # Xmas (from 25 Dec 2027)",
+         "does not count"},
+        {"2027-07-01 Off, back on Aug 16, 2027", "2027-07-01 # Off, back on Aug 16, 2027",
+         "does not count"},
+        {"2027-07-01 Summer until 15 Aug", "2027-07-01 # Summer until 15 Aug", "does not count"},
+        {"2027-07-01 Summer until 2027-08-15", "2027-07-01..2027-08-15 # Summer", NULL},
+        {"2027-12-25 yearly", "2027-12-25 [yearly]", NULL},
+        {"2027-12-25 (Yearly) Yule", "2027-12-25 [yearly] # Yule", NULL},
+        {"2027-12-25 Yule (every year)", "2027-12-25 [yearly] # Yule", NULL},
+        {"2027-12-25,Yule,annually", "2027-12-25 [yearly] # Yule", NULL},
+        {"2027-12-25 yearly until 2030-12-25", "2027-12-25 [yearly until 2030-12-25]", NULL},
+        {"2027-05-03 Yearly meeting", "2027-05-03 # Yearly meeting", "[yearly]"},
+        {"2027-05-03 Year 7 trip", "2027-05-03 # Year 7 trip", NULL},
+        {"2027-12-25 # 2027-12-26 [yearly],", "2027-12-25 # 2027-12-26 [yearly],", NULL},
+        {"2027-12-24..2028-01-02 Break", "2027-12-24..2028-01-02 # Break", NULL},
+        {"24.12.2027\u201326.12.2027", "2027-12-24..2027-12-26", NULL},
+        {"24 Dec 2027 to 2 Jan 2028: off", "2027-12-24..2028-01-02 # off", NULL},
+        {"2027-12-24, Dec 26, 2027", "2027-12-24\n2027-12-26", NULL},
+        {"31 May 2027 [yearly last mon until 1.6.2030]",
+         "2027-05-31 [yearly last Monday until 2030-06-01]", NULL},
+    };
+    check(CASES, G_N_ELEMENTS(CASES));
+}
+
+TEST(what_is_unclear_is_refused_with_its_line) {
+    static const struct {
+        const char *text, *cause;
+        int line;
+    } CASES[] = {
+        {"25/12/2027\n\n03/04/2027", "2027-04-03 or 2027-03-04", 3},
+        {"25.12.27", "could be", 1},
+        {"2027-02-29\n", "no date", 1},
+        {"12.25.2027\n", "no date", 1},
+        {"2027-12\n2027-12-25", "not a date", 1},
+        {"25 Dez 2027\n2027-12-26", "not a date", 1},
+        {"Dez 25, 2027\n2027-12-26", "not a date", 1},
+        {"2027-12-25\nBoxing Day", "not a date", 2},
+        {"Christmas 2027-12-25\n", "date first", 1},
+        {";25.12.2027;Xmas\n", "empty column", 1},
+        {"25 Dec\n", "no year", 1},
+        {"Fri 25 Dec 2027\n", "Saturday", 1},
+        {"2027-12-24T23:00:00Z\n", "more than a date", 1},
+        {"2027-12-26..2027-12-24", "ends", 1},
+        {"2027-12-24..26", "each end", 1},
+        {"2027-12-24 - 26", "each end", 1},
+        {"2027-12-24 - 26.12. Xmas", "each end", 1},
+        {"24 Dec 2027 - 2 Jan", "no year", 1},
+        {"from,to\n2027-12-24,2027-12-26", "two dates", 2},
+        {"2027-11-25 [yearly 3rd thu]", "not that weekday", 1},
+        {"2027-11-25 [yearly until 2020-01-01]", "later", 1},
+        {"holidays.txt", "no date in it", 0},
+        {"2027-12-252027-12-26", "--data-binary", 0},
+        {"2027-12-25 Xmas2027-12-26 Boxing", "--data-binary", 0},
+        {"# off2027-12-25", "--data-binary", 0},
+        {"BEGIN:VCALENDARVERSION:2.0", "--data-binary", 0},
+        {"BEGIN:VCALENDAR\n" EVENT(XMAS "SUMMARY:a"), "cut short", 5},
+        {ICS("BEGIN:VEVENT\n" EVENT(XMAS)), "END:VEVENT", 4},
+        {ICS(EVENT("DTSTART:20271225T100000Z")), "no all-day event", 0},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        Fault fault;
+        if (calendar_parse(CASES[i].text, NULL, &fault))
+            fail_msg("%s was accepted", CASES[i].text);
+        assert_contains(fault.detail, CASES[i].cause);
+        assert_int_equal(fault.line, CASES[i].line);
+    }
+}
+
+TEST(all_day_events_are_read) {
+    static const Case CASES[] = {
+        {ICS(""), "", NULL},
+        {ICS(EVENT(XMAS "DTEND;VALUE=DATE:20271226\nSUMMARY;X=\"a:b\":Yule\\, \n day\\none")),
+         "2027-12-25 # Yule, day one", NULL},
+        {ICS(EVENT("DTST\n\tART:2027\n 1225\nDTEND:20271228")), "2027-12-25..2027-12-27", NULL},
+        {ICS(EVENT(XMAS "DTEND;VALUE=DATE:20271225")), "2027-12-25", NULL},
+        {ICS(EVENT(XMAS "DTEND:20271225T050001Z")), "2027-12-25", NULL},
+        {ICS(EVENT(XMAS "DURATION:P1W")), "2027-12-25..2027-12-31", NULL},
+        {ICS(EVENT("DTSTART;TZID=X:20271225T000000\nDTEND;TZID=X:20271226T235959")),
+         "2027-12-25..2027-12-26", NULL},
+        {ICS("BEGIN:VTIMEZONE\nDTSTART:19700101\nEND:VTIMEZONE\n" EVENT(
+             "BEGIN:VALARM\nSUMMARY:no\nDURATION:P5D\nEND:VALARM\n" XMAS)),
+         "2027-12-25", NULL},
+        {ICS(EVENT(XMAS "RDATE;VALUE=DATE:20281226\nRDATE;VALUE=DATE:20291227")),
+         "2027-12-25\n2028-12-26\n2029-12-27", NULL},
+    };
+    check(CASES, G_N_ELEMENTS(CASES));
+}
+
+TEST(yearly_repeats_keep_their_ends_and_exceptions) {
+    static const Case CASES[] = {
+        {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY")), "2027-12-25 [yearly]", NULL},
+        {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY;BYMONTH=12;COUNT=3;BYMONTHDAY=25")),
+         "2027-12-25 [yearly until 2029-12-25]", NULL},
+        {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY;INTERVAL=1;UNTIL=20301224T000000Z")),
+         "2027-12-25 [yearly until 2029-12-25]", NULL},
+        {ICS(EVENT("DTSTART:20280229\nRRULE:FREQ=YEARLY;COUNT=2")),
+         "2028-02-29 [yearly until 2032-02-29]", NULL},
+        {ICS(EVENT("DTSTART:20271125\nRRULE:FREQ=YEARLY;BYMONTH=11;BYDAY=4TH;COUNT=2")),
+         "2027-11-25 [yearly 4th Thursday until 2028-11-23]", NULL},
+        {ICS(EVENT("DTSTART:20270531\nRRULE:FREQ=YEARLY;BYMONTH=5;BYDAY=MO;BYSETPOS=-1")),
+         "2027-05-31 [yearly last Monday]", NULL},
+        {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY\nEXDATE;VALUE=DATE:20281225")),
+         "2027-12-25\n2029-12-25 [yearly]", NULL},
+        {ICS(EVENT("UID:a\nRECURRENCE-ID;VALUE=DATE:20271225\nDTSTART:20271227")
+                 EVENT("UID:a\n" XMAS "RRULE:FREQ=YEARLY")),
+         "2027-12-27\n2028-12-25 [yearly]", NULL},
+    };
+    check(CASES, G_N_ELEMENTS(CASES));
+}
+
+TEST(what_cannot_be_honoured_is_named) {
+    static const Case CASES[] = {
+        {ICS(EVENT("SUMMARY:Lunch\nDTSTART:20271224T120000") EVENT(XMAS)), "2027-12-25",
+         "line 3: 'Lunch' was left out: it is not an all-day"},
+        {ICS(EVENT("STATUS:CANCELLED\nDTSTART:20271224") EVENT(XMAS)), "2027-12-25", "cancelled"},
+        {ICS(EVENT("DTSTART:20270230") EVENT(XMAS)), "2027-12-25", "not a date"},
+        {ICS(EVENT(XMAS "RRULE:FREQ=WEEKLY")), "2027-12-25", "FREQ=WEEKLY"},
+        {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY;INTERVAL=4")), "2027-12-25", "first date only"},
+        {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY;BYMONTH=12,1")), "2027-12-25", "first date only"},
+        {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY;BYDAY=4SA")), "2027-12-25", "first date only"},
+        {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY;RSCALE=CHINESE")), "2027-12-25", "first date only"},
+    };
+    check(CASES, G_N_ELEMENTS(CASES));
+}
+
+TEST(membership_is_exact_at_every_edge) {
+    g_autoptr(Calendar) calendar = parse("2027-12-30..2028-01-02 [yearly until 2029-12-30]\n"
+                                         "2028-02-29 [yearly]\n2027-11-25 [yearly 4th thu]\n",
+                                         NULL);
+    assert_false(holds(calendar, 2026, 11, 26));
+    assert_true(holds(calendar, 2029, 11, 22));
+    assert_false(holds(calendar, 2029, 11, 25));
+    assert_true(holds(calendar, 2030, 1, 2));
+    assert_false(holds(calendar, 2030, 12, 30));
+    assert_true(holds(calendar, 2196, 2, 29));
+    assert_false(holds(calendar, 2029, 3, 1));
+    assert_int_equal(calendar_days_from(calendar, (int)civil_day_number(2027, 11, 20)), 1 << 5);
+    assert_int_equal(calendar_days_from(calendar, (int)civil_day_number(2027, 12, 28)), 0xf << 2);
+}
+
+TEST(a_file_inside_a_field_may_keep_its_mark_and_line_ends) {
+    g_autoptr(cJSON) fields = cJSON_Parse("{\"dates\": \"\\ufeff2027-12-25\\r\\n2027-12-26\\r\"}");
+    Fault fault;
+    g_autoptr(Calendar) calendar = calendar_read(fields, NULL, &fault);
+    assert_string_equal(calendar_text(calendar), "2027-12-25\n2027-12-26\n");
+}
+
+TEST(an_empty_file_is_not_an_empty_calendar) {
+    g_autoptr(cJSON) fields = cJSON_Parse("{\"dates\": \"\\n\"}");
+    Fault fault;
+    assert_null(calendar_read(fields, NULL, &fault));
+    assert_string_equal(fault.field, "dates");
+}
+
+TEST(size_is_limited) {
+    g_autoptr(GString) text = g_string_new(NULL);
+    for (int i = 0; i <= 10000; i++)
+        g_string_append(text, "2027-12-25\n");
+    Fault fault;
+    assert_null(calendar_parse(text->str, NULL, &fault));
+    assert_int_equal(fault.kind, FAULT_TOO_LARGE);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_date_has_many_spellings),
+        cmocka_unit_test(lists_are_read_as_people_save_them),
+        cmocka_unit_test(what_is_unclear_is_refused_with_its_line),
+        cmocka_unit_test(all_day_events_are_read),
+        cmocka_unit_test(yearly_repeats_keep_their_ends_and_exceptions),
+        cmocka_unit_test(what_cannot_be_honoured_is_named),
+        cmocka_unit_test(membership_is_exact_at_every_edge),
+        cmocka_unit_test(a_file_inside_a_field_may_keep_its_mark_and_line_ends),
+        cmocka_unit_test(an_empty_file_is_not_an_empty_calendar),
+        cmocka_unit_test(size_is_limited),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
