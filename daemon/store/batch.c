@@ -1,12 +1,5 @@
 #include "store/batch.h"
 
-const char *const TABLE_NAMES[TABLE_COUNT] = {
-    [TABLE_SETTINGS] = "settings", [TABLE_CALENDARS] = "calendars", [TABLE_ALARMS] = "alarms",
-    [TABLE_PROGRESS] = "progress", [TABLE_SOUNDS] = "sounds",
-};
-
-const int LOG_SIZES[LOG_COUNT] = {[LOG_OF_ALARMS] = 10000, [LOG_OF_OTHERS] = 1000};
-
 static void clear_record(void *box) {
     Record *record = box;
     g_free(record->type);

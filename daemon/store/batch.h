@@ -1,30 +1,17 @@
-// Changes to the store that are made together or not at all. Every table maps a name to a text.
+// Changes to the store that are made together or not at all.
 #pragma once
+
+#include "store/schema.h"
 
 #include <glib.h>
 #include <stdbool.h>
 #include <stdint.h>
-
-// One more table needs a line here and its name in batch.c.
-typedef enum {
-    TABLE_SETTINGS,
-    TABLE_CALENDARS,
-    TABLE_ALARMS,
-    TABLE_PROGRESS, // apart from the alarms, so that a ring writes little however long its tune
-    TABLE_SOUNDS,
-    TABLE_COUNT,
-} Table;
-extern const char *const TABLE_NAMES[TABLE_COUNT];
 
 typedef struct {
     Table table;
     char *name; // NULL: every row
     char *body; // NULL: it is deleted
 } BatchRow;
-
-// Alarms have a log of their own, so that no flood of other events pushes out their records.
-typedef enum { LOG_OF_ALARMS, LOG_OF_OTHERS, LOG_COUNT } HistoryLog;
-extern const int LOG_SIZES[LOG_COUNT];
 
 // One event in the history. A g_rc_box that never changes.
 typedef struct {

@@ -7,16 +7,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { APPLICATION_ID = 0x43484d44 /* CHMD */, SCHEMA_VERSION = 1 };
+enum { APPLICATION_ID = 0x43484d44 /* CHMD */ };
 
 // With the file to ourselves, the write-ahead log needs no shared memory, and so no room on the
 // disk before a read. A commit is then one append and one sync.
 #define SESSION_PRAGMAS                                                                            \
     "PRAGMA locking_mode=EXCLUSIVE; PRAGMA synchronous=FULL; PRAGMA cache_size=-128;"              \
     "PRAGMA temp_store=MEMORY; PRAGMA wal_autocheckpoint=256; PRAGMA journal_size_limit=1100000"
-
-const char *const LOG_TABLE_NAMES[LOG_COUNT] = {
-    [LOG_OF_ALARMS] = "alarm_history", [LOG_OF_OTHERS] = "other_history"};
 
 bool database_damaged(const char *path, const char *cause, Fault *fault) {
     return fault_set(fault, FAULT_UNAVAILABLE,
@@ -61,21 +58,24 @@ static sqlite3_stmt *ask(sqlite3 *database, const char *path, const char *sql, F
     return NULL;
 }
 
-static bool check_identity(sqlite3 *database, const char *path, Fault *fault) {
+static bool check_identity(sqlite3 *database, const char *path, int newest, int *found,
+                           Fault *fault) {
     g_autoptr(sqlite3_stmt) row =
         ask(database, path, "SELECT * FROM pragma_user_version, pragma_application_id", fault);
     if (!row)
         return false;
     int version = sqlite3_column_int(row, 0);
     bool ours = sqlite3_column_int(row, 1) == APPLICATION_ID;
-    if (ours && version > SCHEMA_VERSION)
+    if (ours && version > newest)
         return fault_set(fault, FAULT_UNAVAILABLE,
                          "%s is from a newer chimed (its format is %d, and this one knows %d), "
                          "and has been left as it is. Install the newer version again, or give "
                          "this one another --state-dir",
-                         path, version, SCHEMA_VERSION);
-    return (ours && version == SCHEMA_VERSION) ||
-           database_damaged(path, "it is empty, or not a chimed database", fault);
+                         path, version, newest);
+    if (!ours || version < 1)
+        return database_damaged(path, "it is empty, or not a chimed database", fault);
+    *found = version;
+    return true;
 }
 
 bool database_check(sqlite3 *database, const char *path, Fault *fault) {
@@ -85,27 +85,9 @@ bool database_check(sqlite3 *database, const char *path, Fault *fault) {
 }
 
 // A commit that changes nothing lands on its first frame, and so breaks its chain of checksums.
-void database_spoil_failed_commit(sqlite3 *database) {
-    g_autofree char *sql = g_strdup_printf("PRAGMA user_version=%d", SCHEMA_VERSION);
+void database_spoil_failed_commit(sqlite3 *database, int version) {
+    g_autofree char *sql = g_strdup_printf("PRAGMA user_version=%d", version);
     sqlite3_exec(database, sql, NULL, NULL, NULL);
-}
-
-static char *schema(void) {
-    GString *sql = g_string_new("PRAGMA journal_mode=OFF; BEGIN;");
-    for (int table = 0; table < TABLE_COUNT; table++)
-        g_string_append_printf(
-            sql, "CREATE TABLE %s (name TEXT PRIMARY KEY, body TEXT NOT NULL) WITHOUT ROWID;",
-            TABLE_NAMES[table]);
-    for (int log = 0; log < LOG_COUNT; log++)
-        g_string_append_printf(sql,
-                               "CREATE TABLE %s (place INTEGER PRIMARY KEY, number INTEGER NOT "
-                               "NULL, type TEXT NOT NULL, alarm TEXT, json TEXT NOT NULL);",
-                               LOG_TABLE_NAMES[log]);
-    g_string_append_printf(sql,
-                           "PRAGMA application_id=%d; PRAGMA user_version=%d; COMMIT;"
-                           "PRAGMA journal_mode=WAL",
-                           APPLICATION_ID, SCHEMA_VERSION);
-    return g_string_free(sql, false);
 }
 
 static bool sync_path(const char *path) {
@@ -129,15 +111,23 @@ static bool publish(const char *draft, const char *path, Fault *fault) {
     return true;
 }
 
-// Under another name first: then a file of the real name that is empty or half made is damage.
-static bool create(const char *path, Fault *fault) {
+static bool copy_pages(sqlite3 *from, sqlite3 *to, const char *path, Fault *fault) {
+    sqlite3_backup *backup = sqlite3_backup_init(to, "main", from, "main");
+    bool copied = backup && sqlite3_backup_step(backup, -1) == SQLITE_DONE;
+    sqlite3_backup_finish(backup);
+    return copied || database_fail(to, path, fault);
+}
+
+// From `original`, or else from `sql`. Under another name first: then a file of the real name that
+// is empty or half made is damage.
+static bool make_file(const char *path, sqlite3 *original, const char *sql, Fault *fault) {
     g_autofree char *draft = g_strconcat(path, ".new", NULL);
-    g_autofree char *sql = schema();
     unlink(draft);
     sqlite3 *database = NULL;
     bool made =
         (sqlite3_open(draft, &database) == SQLITE_OK || database_fail(database, path, fault)) &&
-        run(database, path, sql, fault);
+        run(database, path, "PRAGMA journal_mode=OFF", fault) &&
+        (original ? copy_pages(original, database, path, fault) : run(database, path, sql, fault));
     sqlite3_close(database);
     if (made && publish(draft, path, fault))
         return true;
@@ -145,7 +135,20 @@ static bool create(const char *path, Fault *fault) {
     return false;
 }
 
-static sqlite3 *connect_to(const char *path, const char *name, int flags, Fault *fault) {
+bool database_copy(sqlite3 *database, const char *path, Fault *fault) {
+    return make_file(path, database, NULL, fault);
+}
+
+static bool create(const char *path, const Migration *migrations, Fault *fault) {
+    g_autofree char *schema = schema_upgrade_sql(migrations, 0);
+    g_autofree char *sql =
+        g_strdup_printf("BEGIN; %s PRAGMA application_id=%d; COMMIT; PRAGMA journal_mode=WAL",
+                        schema, APPLICATION_ID);
+    return make_file(path, NULL, sql, fault);
+}
+
+static sqlite3 *connect_to(const char *path, const char *name, int flags, int newest, int *version,
+                           Fault *fault) {
     sqlite3 *database = NULL;
     bool opened = sqlite3_open_v2(name, &database, flags, NULL) == SQLITE_OK;
     // Its pool for small allocations would stay resident, and saves us nothing.
@@ -155,30 +158,34 @@ static sqlite3 *connect_to(const char *path, const char *name, int flags, Fault 
         database_fail(database, path, fault);
     else if (flags & SQLITE_OPEN_READWRITE && sqlite3_db_readonly(database, "main"))
         fault_set(fault, FAULT_STORAGE, "%s: the disk or the file is read-only", path);
-    else if (run(database, path, SESSION_PRAGMAS, fault) && check_identity(database, path, fault))
+    else if (run(database, path, SESSION_PRAGMAS, fault) &&
+             check_identity(database, path, newest, version, fault))
         return database;
     database_close(database, false);
     return NULL;
 }
 
-sqlite3 *database_open(const char *path, Fault *fault) {
+sqlite3 *database_open(const char *path, const Migration *migrations, int *version, Fault *fault) {
     struct stat status;
-    if (lstat(path, &status) && errno == ENOENT && !create(path, fault))
+    if (lstat(path, &status) && errno == ENOENT && !create(path, migrations, fault))
         return NULL;
     // SQLite would take it for a new database, and delete its log.
     if (!stat(path, &status) && !status.st_size) {
         database_damaged(path, "it is empty", fault);
         return NULL;
     }
-    return connect_to(path, path, SQLITE_OPEN_READWRITE, fault);
+    return connect_to(path, path, SQLITE_OPEN_READWRITE, schema_version(migrations), version,
+                      fault);
 }
 
-sqlite3 *database_open_read_only(const char *path, Fault *fault) {
+sqlite3 *database_open_read_only(const char *path, const Migration *migrations, int *version,
+                                 Fault *fault) {
     g_autofree char *log = g_strconcat(path, "-wal", NULL);
     g_autofree char *escaped = g_uri_escape_string(path, NULL, false);
     // "immutable" passes over the log, but without it SQLite would make one.
     g_autofree char *uri =
         g_strconcat("file:", escaped,
                     g_file_test(log, G_FILE_TEST_EXISTS) ? "?vfs=unix-none" : "?immutable=1", NULL);
-    return connect_to(path, uri, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, fault);
+    return connect_to(path, uri, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, schema_version(migrations),
+                      version, fault);
 }

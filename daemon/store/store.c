@@ -12,6 +12,8 @@ struct Store {
     int folder_fd; // holds the lock
     char *path;
     sqlite3 *database; // NULL while there is no file and none can be made
+    const Migration *migrations;
+    int version; // the format that `database` has; 0 without one
     char *trouble;
     bool is_new;
     bool unfit; // it must be left as it was found
@@ -34,23 +36,31 @@ static bool take_folder(Store *store, const char *folder, Fault *fault) {
 // Opens it for writing if the disk allows, and else as far as it can.
 static bool attach(Store *store, Fault *fault) {
     database_close(store->database, false);
+    store->version = 0;
     g_clear_pointer(&store->trouble, g_free);
-    if ((store->database = database_open(store->path, fault)))
+    if ((store->database = database_open(store->path, store->migrations, &store->version, fault)))
         return true;
     store->trouble = g_strdup(fault->detail);
     if (fault->kind != FAULT_STORAGE)
         return false;
     if (access(store->path, F_OK) && errno == ENOENT)
         return true;
-    return (store->database = database_open_read_only(store->path, fault)) ||
-           (fault->kind == FAULT_STORAGE && fault_prefix(fault, "cannot read "));
+    store->database =
+        database_open_read_only(store->path, store->migrations, &store->version, fault);
+    return store->database || (fault->kind == FAULT_STORAGE && fault_prefix(fault, "cannot read "));
 }
 
 Store *store_open(const char *folder, Fault *fault) {
+    return store_open_with(folder, MIGRATIONS, fault);
+}
+
+Store *store_open_with(const char *folder, const Migration *migrations, Fault *fault) {
     Store *store = g_new(Store, 1);
     // Absolute, since SQLite takes a name that begins with "file:" for a URI.
     g_autofree char *here = g_path_is_absolute(folder) ? g_strdup("/") : g_get_current_dir();
-    *store = (Store){.folder_fd = -1, .path = g_build_filename(here, folder, DATABASE_NAME, NULL)};
+    *store = (Store){.folder_fd = -1,
+                     .path = g_build_filename(here, folder, DATABASE_NAME, NULL),
+                     .migrations = migrations};
     store->is_new = access(store->path, F_OK) && errno == ENOENT;
     if (take_folder(store, folder, fault) && attach(store, fault) &&
         (!store->database || database_check(store->database, store->path, fault)))
@@ -71,6 +81,10 @@ void store_close(Store *store) {
 
 bool store_is_new(const Store *store) {
     return store->is_new;
+}
+
+bool store_is_outdated(const Store *store) {
+    return store->database && store->version < schema_version(store->migrations);
 }
 
 const char *store_trouble(const Store *store) {
@@ -107,7 +121,7 @@ static bool execute(Store *store, sqlite3_stmt *statement, Fault *fault) {
 }
 
 static bool write_row(Store *store, const BatchRow *row, Fault *fault) {
-    const char *table = TABLE_NAMES[row->table];
+    const char *table = store->migrations[row->table].table;
     g_autoptr(sqlite3_stmt) statement =
         row->body   ? prepare(store, "REPLACE INTO %s VALUES (?1, ?2)", table)
         : row->name ? prepare(store, "DELETE FROM %s WHERE name = ?1", table)
@@ -146,17 +160,28 @@ static bool run(Store *store, const char *sql, Fault *fault) {
     return sqlite3_exec(store->database, sql, NULL, NULL, NULL) == SQLITE_OK || fail(store, fault);
 }
 
+static bool keep_copy(Store *store, Fault *fault) {
+    g_autofree char *path = g_strdup_printf("%s.v%d", store->path, store->version);
+    return database_copy(store->database, path, fault);
+}
+
 static bool transact(Store *store, const Batch *batch, Fault *fault) {
-    bool written = run(store, "BEGIN IMMEDIATE", fault);
+    g_autofree char *upgrade =
+        store_is_outdated(store) ? schema_upgrade_sql(store->migrations, store->version) : NULL;
+    if (upgrade && !keep_copy(store, fault))
+        return false;
+    bool written = run(store, "BEGIN IMMEDIATE", fault) && (!upgrade || run(store, upgrade, fault));
     for (guint i = 0; written && i < batch->rows->len; i++)
         written = write_row(store, &g_array_index(batch->rows, BatchRow, i), fault);
     for (int log = 0; written && log < LOG_COUNT; log++)
         written = write_log(store, (HistoryLog)log, batch->records, fault);
-    if (written && run(store, "COMMIT", fault))
+    if (written && run(store, "COMMIT", fault)) {
+        store->version = schema_version(store->migrations);
         return true;
+    }
     sqlite3_exec(store->database, "ROLLBACK", NULL, NULL, NULL);
     if (written)
-        database_spoil_failed_commit(store->database);
+        database_spoil_failed_commit(store->database, store->version);
     return false;
 }
 
@@ -184,11 +209,11 @@ static const char *column_text(sqlite3_stmt *statement, int column) {
 
 bool store_read(Store *store, Table table, const char *name, RowReader read, void *context,
                 Fault *fault) {
-    if (!store->database)
+    const Migration *origin = &store->migrations[table];
+    if (store->version < origin->version)
         return true;
-    g_autoptr(sqlite3_stmt) rows =
-        prepare(store, "SELECT name, body FROM %s %s", TABLE_NAMES[table],
-                name ? "WHERE name = ?1" : "ORDER BY name");
+    g_autoptr(sqlite3_stmt) rows = prepare(store, "SELECT name, body FROM %s %s", origin->table,
+                                           name ? "WHERE name = ?1" : "ORDER BY name");
     if (name)
         bind_text(rows, 1, name);
     int result = SQLITE_ERROR;
@@ -197,7 +222,7 @@ bool store_read(Store *store, Table table, const char *name, RowReader read, voi
         if (row_name && body && read(context, row_name, body, fault))
             continue;
         g_autofree char *cause =
-            g_strdup_printf("%s, '%s': %s", TABLE_NAMES[table], row_name ? row_name : "?",
+            g_strdup_printf("%s, '%s': %s", origin->table, row_name ? row_name : "?",
                             row_name && body ? fault->detail : "it is not text");
         store->unfit = true;
         return database_damaged(store->path, cause, fault);

@@ -3,6 +3,10 @@
 //
 // A disk that is full or read-only does not stop the store from opening: what is there can be read,
 // and each write tries the disk again.
+//
+// Nor does opening migrate, so damage that a reader finds is still left as it is. The first write
+// does: it keeps a copy of the file, and then migrates in its own transaction. Until that has
+// succeeded, a table that the old format lacks reads as empty.
 #pragma once
 
 #include "base/fault.h"
@@ -13,9 +17,13 @@ typedef struct Store Store;
 // Makes the folder if need be. Refuses a folder that another daemon has, and a database that is
 // damaged or from a newer version; the fault says what to do.
 Store *store_open(const char *folder, Fault *fault);
+// The same, with a list in place of MIGRATIONS. The list must outlive the store.
+Store *store_open_with(const char *folder, const Migration *migrations, Fault *fault);
 void store_close(Store *store);
 // Whether the folder had no database until now.
 bool store_is_new(const Store *store);
+// Whether the next write, even of an empty batch, has a migration to make.
+bool store_is_outdated(const Store *store);
 // Why it could not be opened for writing, or NULL.
 const char *store_trouble(const Store *store);
 

@@ -1,5 +1,5 @@
 // Uses the store without holding up the loop. Jobs take turns. Each is planned on the loop against
-// the state as it then is, written by a thread, and takes effect on the loop once it is durable.
+// the state as it then is, written by a worker, and takes effect on the loop once it is durable.
 // So a job that fails has changed nothing, and a slow disk delays only the jobs behind it.
 //
 // What cannot wait for the disk, such as a ring, takes effect first and is then carried: its owner
@@ -12,7 +12,7 @@
 typedef struct Writer Writer;
 
 typedef struct {
-    // Each of these may be NULL. The first runs on the loop; the second then runs on the thread,
+    // Each of these may be NULL. The first runs on the loop; the second then runs on the worker,
     // where it may touch only the job's own data. A batch that is left empty is not written.
     bool (*plan)(void *context, Batch *batch, Fault *fault);
     bool (*work)(void *context, Store *store, Batch *batch, Fault *fault);
@@ -28,7 +28,8 @@ typedef struct {
     void *context;
 } Carrier;
 
-// Once the loop runs, the store is to be used only through jobs.
+// Once the loop runs, the store is to be used only through jobs. An outdated one is migrated then,
+// by a flush.
 // Announces "storage.failed" and "storage.restored".
 Writer *writer_new(sd_event *loop, Events *events, Store *store, Fault *fault);
 // Once the loop has stopped: waits for the job in hand, and fails those behind it.

@@ -6,14 +6,17 @@
 //   disk-unsynced    syncs fail with EIO
 //   disk-stalled     syncs wait until the flag goes, and make the file "disk-waiting" meanwhile
 //
-// Each write or sync there also adds a byte to "disk-log".
+// Each write or sync there also adds a byte to "disk-log". With $BAD_DISK_KILL_AT set to N, the
+// process gets SIGKILL in place of its Nth from then on.
 #undef _FILE_OFFSET_BITS // each call is defined here under the very name that libraries link to
+#undef _TIME_BITS
 #undef _FORTIFY_SOURCE
 
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -63,17 +66,25 @@ static bool refuses(const char *flag, int error) {
     return true;
 }
 
+static void count_access(void) {
+    static long count;
+    const char *kill_at = getenv("BAD_DISK_KILL_AT");
+    if (kill_at && ++count == strtol(kill_at, NULL, 10))
+        raise(SIGKILL);
+    append_to("log");
+}
+
 static bool may_write(int fd) {
     if (!is_open_on_disk(fd))
         return true;
-    append_to("log");
+    count_access();
     return !refuses("full", ENOSPC) && !refuses("read-only", EROFS);
 }
 
 static bool may_sync(int fd) {
     if (!is_open_on_disk(fd))
         return true;
-    append_to("log");
+    count_access();
     if (is_set("stalled"))
         append_to("waiting");
     while (is_set("stalled"))
