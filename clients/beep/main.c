@@ -3,7 +3,7 @@
 #include "base/units.h"
 #include "client/client.h"
 #include "client/interrupt.h"
-#include "client/printable.h"
+#include "client/log.h"
 #include "score/beep_arguments.h"
 
 #include <errno.h>
@@ -38,11 +38,6 @@ static void print_usage(FILE *stream) {
             program_invocation_short_name);
 }
 
-static void report(const char *text) {
-    g_autofree char *safe = printable(text);
-    fprintf(stderr, "%s: %s\n", program_invocation_short_name, safe);
-}
-
 static void on_played(void *context, Reply *reply, const Fault *fault) {
     Beeper *beeper = context;
     // Quiet hours are the owner's wish, and no reason for a script to fail.
@@ -50,7 +45,7 @@ static void on_played(void *context, Reply *reply, const Fault *fault) {
     beeper->timed_out = reply->timed_out;
     beeper->waiting = false;
     if (fault && (beeper->failed || beeper->verbose))
-        report(fault->detail);
+        log_line("%s", fault->detail);
 }
 
 // The request to stop can overtake the one to play, so it may take more than one.
@@ -97,7 +92,7 @@ static void play(Beeper *beeper, const BeepTone *tones, guint count) {
     if (beeper->failed || total_ms <= 0)
         return;
     if (beeper->verbose)
-        report(tune->str);
+        log_line("%s", tune->str);
     g_autoptr(cJSON) fields = cJSON_CreateObject();
     json_add_text(fields, "tune", tune->str);
     json_add_text(fields, "format", "beep");
@@ -132,7 +127,7 @@ static bool run(const BeepCommand *command) {
     Fault fault;
     g_autoptr(Client) client = client_new((ClientOptions){0}, &fault);
     if (!client)
-        report(fault.detail);
+        log_line("%s", fault.detail);
     g_autofree char *key = g_strdup_printf("beep-%08x%08x", g_random_int(), g_random_int());
     Beeper beeper = {.client = client, .key = key, .verbose = command->verbose, .failed = !client};
     const BeepTone *tones = &g_array_index(command->tones, BeepTone, 0);
@@ -152,7 +147,7 @@ int main(int argc, char **argv) {
     Fault fault;
     if (!beep_arguments_parse(argc - 1, argv + 1, &command, &fault)) {
         fault_prefix(&fault, "'%.60s': ", argv[fault.position]);
-        report(fault.detail);
+        log_line("%s", fault.detail);
         print_usage(stderr);
         return EXIT_FAILURE;
     }

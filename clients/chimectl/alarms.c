@@ -5,8 +5,6 @@
 #include "calendar/days.h"
 #include "chimectl/actions.h"
 #include "chimectl/files.h"
-#include "chimectl/phrases.h"
-#include "chimectl/screen.h"
 #include "chimectl/waiting.h"
 
 #include <string.h>
@@ -67,7 +65,7 @@ static bool create(Job *job, Fault *fault) {
     if (id)
         call = (Call){
             .method = "PUT", .path = job_path(job, "/v1/alarms/{}", id), .json = job->fields};
-    g_autoptr(cJSON) alarm = job_fetch(job, &call, fault);
+    g_autoptr(cJSON) alarm = job_fetch(job, call, fault);
     if (!alarm)
         return false;
     job_show(job, alarm);
@@ -94,22 +92,17 @@ bool run_timer(Job *job, Fault *fault) {
            create(job, fault);
 }
 
-static void advise(Fault *fault, const char *advice) {
-    Fault cause = *fault;
-    fault_set(fault, cause.kind, "%s; %s", cause.detail, advice);
-}
-
 bool run_alarm_edit(Job *job, Fault *fault) {
     if (!read_time(job, 1, fault) || !load_tune(job, fault))
         return false;
     if (!job->fields->child)
         return fault_invalid(fault, NULL, "say what to change; see 'chimectl help alarm edit'");
-    Call call = job_call(job, job_argument(job, 0));
-    if (job_send(job, &call, fault))
+    if (job_send(job, job_call(job, job_argument(job, 0)), fault))
         return true;
-    if (text_has_word("days from until except only", fault->field) &&
-        !json_get(job->fields, fault->field))
-        advise(fault, job_text(job, "--%s '' removes that one", fault->field));
+    Fault cause = *fault;
+    if (text_has_word("days from until except only", cause.field) &&
+        !json_get(job->fields, cause.field))
+        fault_set(fault, cause.kind, "%s; --%s '' removes that one", cause.detail, cause.field);
     return false;
 }
 
@@ -133,7 +126,7 @@ bool run_alarm_disable(Job *job, Fault *fault) {
 
 bool run_alarm_wait(Job *job, Fault *fault) {
     const char *id = job_argument(job, 0);
-    g_autoptr(cJSON) status = id ? NULL : job_fetch(job, &(Call){.path = "/v1/status"}, fault);
+    g_autoptr(cJSON) status = id ? NULL : job_fetch(job, (Call){.path = "/v1/status"}, fault);
     if (!id && !status)
         return false;
     if (!id)
@@ -142,18 +135,12 @@ bool run_alarm_wait(Job *job, Fault *fault) {
         id = json_get_text(json_get(status, "next_alarm"), "id");
     if (!id)
         return fault_set(fault, FAULT_CONFLICT, "no alarm is set; use 'chimectl alarm add'");
-    Call call = job_call(job, job_text(job, "%s", id));
-    g_autoptr(cJSON) alarm = job_fetch(job, &call, fault);
+    g_autoptr(cJSON) alarm = job_fetch(job, job_call(job, job_text(job, "%s", id)), fault);
     return alarm && await_alarm(job, alarm, fault);
 }
 
 bool run_snooze(Job *job, Fault *fault) {
     return job_set_field(job, "for", job_words(job, 0, G_MAXUINT), fault) && job_run(job, fault);
-}
-
-const char *alarm_title(Job *job, const cJSON *alarm) {
-    const char *label = member(job, alarm, "label"), *id = member(job, alarm, "id");
-    return *label ? job_text(job, "Alarm %s (%s)", id, label) : job_text(job, "Alarm %s", id);
 }
 
 static const char *rule_of(Job *job, const cJSON *alarm) {
@@ -180,7 +167,7 @@ static const char *next_of(Job *job, const cJSON *alarm) {
 }
 
 void show_alarm_line(Job *job, const cJSON *alarm) {
-    const char *title = alarm_title(job, alarm), *next = next_of(job, alarm);
+    const char *title = phrase_alarm(job, alarm), *next = next_of(job, alarm);
     const char *skipped = json_get_text(alarm, "skipped");
     if (skipped)
         say(PLAIN, "%s skips %s.", title, phrase_moment(job, skipped));

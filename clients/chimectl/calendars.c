@@ -1,7 +1,5 @@
 #include "chimectl/actions.h"
 #include "chimectl/files.h"
-#include "chimectl/phrases.h"
-#include "chimectl/screen.h"
 
 #include <string.h>
 
@@ -21,7 +19,7 @@ bool run_calendar_set(Job *job, Fault *fault) {
         g_autofree char *dates = g_strjoinv("\n", (char **)job->arguments->pdata + 1);
         json_add_text(job->fields, "dates", job_text(job, "%s\n", dates));
     }
-    return job_send(job, &call, fault);
+    return job_send(job, call, fault);
 }
 
 void show_calendars(Job *job, const cJSON *reply) {

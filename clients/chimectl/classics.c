@@ -2,8 +2,6 @@
 #include "base/text.h"
 #include "chimectl/actions.h"
 #include "chimectl/keyboard.h"
-#include "chimectl/phrases.h"
-#include "chimectl/screen.h"
 
 #include <signal.h>
 #include <string.h>
@@ -14,7 +12,7 @@ static bool silence(Job *job, const char *key, Fault *fault) {
     g_autoptr(cJSON) fields = cJSON_CreateObject();
     json_add_text(fields, "key", key);
     g_autoptr(cJSON) reply =
-        job_fetch(job, &(Call){.method = "POST", .path = "/v1/stop", .json = fields}, fault);
+        job_fetch(job, (Call){.method = "POST", .path = "/v1/stop", .json = fields}, fault);
     return reply != NULL;
 }
 
@@ -26,7 +24,7 @@ static bool play(Job *job, const char *field, const char *value, const char *key
     json_add_text(fields, field, value);
     json_add_text(fields, "key", key);
     g_autoptr(cJSON) playback =
-        job_fetch(job, &(Call){.method = "POST", .path = "/v1/play", .json = fields}, fault);
+        job_fetch(job, (Call){.method = "POST", .path = "/v1/play", .json = fields}, fault);
     return playback && playback_check_heard(job, playback, fault);
 }
 
@@ -57,7 +55,7 @@ static bool read_notes(const char *keys, GString *tune, GString *trail) {
 
 // A key press sounds at once. Keys that come together, pasted or piped, are played in turn.
 bool run_piano(Job *job, Fault *fault) {
-    g_autoptr(cJSON) reached = job_fetch(job, &(Call){.path = "/v1/ticks"}, fault);
+    g_autoptr(cJSON) reached = job_fetch(job, (Call){.path = "/v1/ticks"}, fault);
     if (!reached)
         return false;
     json_add_text(job->fields, "format", "piano");
@@ -103,7 +101,7 @@ static bool pick(Job *job, const cJSON *sounds, const char *choice, Fault *fault
 }
 
 bool run_jukebox(Job *job, Fault *fault) {
-    g_autoptr(cJSON) reply = job_fetch(job, &(Call){.path = job->command->path}, fault);
+    g_autoptr(cJSON) reply = job_fetch(job, (Call){.path = job->command->path}, fault);
     if (!reply)
         return false;
     const cJSON *sounds = json_get(reply, "sounds");

@@ -26,7 +26,7 @@ static void offer_listed(Job *job, const char *list, const char *member, const c
     if (!job->client && !job_connect(job, &ignored))
         return;
     g_autoptr(cJSON) reply =
-        job_fetch(job, &(Call){.path = job_text(job, "/v1/%s", list)}, &ignored);
+        job_fetch(job, (Call){.path = job_text(job, "/v1/%s", list)}, &ignored);
     const cJSON *item;
     cJSON_ArrayForEach (item, json_get(reply, list)) {
         const char *name = json_get_text(item, member);
@@ -49,16 +49,6 @@ static void offer_option_values(Job *job, const Option *option, const char *type
     for (char **choice = choices; *choice; choice++)
         offer(*choice, typed);
     offer_values(job, option->value, typed);
-}
-
-static void offer_commands(Job *job, const char *typed) {
-    for (const Command *command = COMMANDS; command->name; command++) {
-        int size = (int)strcspn(command->name, " ");
-        if (!job->family)
-            offer(job_text(job, "%.*s", size, command->name), typed);
-        else if (command_in_family(command, job->family))
-            offer(command->name + size + 1, typed);
-    }
 }
 
 static void offer_arguments(Job *job, const char *typed) {
@@ -93,6 +83,8 @@ void print_completions(char **words) {
     } else if (job.command) {
         offer_arguments(&job, typed);
     } else {
-        offer_commands(&job, typed);
+        g_autoptr(GPtrArray) names = line_command_words(&job);
+        for (guint i = 0; i < names->len; i++)
+            offer(names->pdata[i], typed);
     }
 }

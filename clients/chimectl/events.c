@@ -1,8 +1,6 @@
 #include "base/fields.h"
 #include "base/text.h"
 #include "chimectl/actions.h"
-#include "chimectl/phrases.h"
-#include "chimectl/screen.h"
 #include "client/follower.h"
 
 typedef struct {
@@ -23,7 +21,7 @@ static void on_event(void *context, const char *type G_GNUC_UNUSED, const cJSON 
 }
 
 // A daemon that was there may be restarting. One that never was, or that refuses us, is an error.
-static void on_link(void *context, const Reply *reply G_GNUC_UNUSED, const Fault *fault) {
+static void on_link(void *context, const Fault *fault) {
     Watch *watch = context;
     if (!fault) {
         remark(FAINT, "Watching %s.", client_url(watch->job->client));

@@ -139,7 +139,7 @@ static bool receive(Job *job, Call call, Output *output, Fault *fault) {
                              "this is not for a terminal; name a file, or redirect the output");
     call.sink = write_all;
     call.context = output;
-    g_autoptr(cJSON) nothing = job_fetch(job, &call, fault);
+    g_autoptr(cJSON) nothing = job_fetch(job, call, fault);
     return nothing != NULL;
 }
 

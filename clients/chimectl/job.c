@@ -77,9 +77,9 @@ Call job_call(Job *job, const char *name) {
                   .query = has_body ? NULL : job->fields};
 }
 
-cJSON *job_fetch(Job *job, const Call *call, Fault *fault) {
+cJSON *job_fetch(Job *job, Call call, Fault *fault) {
     g_auto(Reply) reply = {0};
-    bool succeeded = client_call(job->client, call, &reply, fault);
+    bool succeeded = client_call(job->client, &call, &reply, fault);
     job->status = reply.status;
     if (succeeded)
         return reply.json ? g_steal_pointer(&reply.json) : cJSON_CreateNull();
@@ -90,6 +90,13 @@ cJSON *job_fetch(Job *job, const Call *call, Fault *fault) {
     return NULL;
 }
 
+cJSON *job_inquire(Job *job, const char *path) {
+    g_auto(Reply) reply = {0};
+    Fault ignored;
+    bool told = client_call(job->client, &(Call){.path = path}, &reply, &ignored);
+    return told ? g_steal_pointer(&reply.json) : NULL;
+}
+
 void job_show(Job *job, const cJSON *reply) {
     if (!job_has(job, "json"))
         job->command->show(job, reply);
@@ -97,7 +104,7 @@ void job_show(Job *job, const cJSON *reply) {
         print_json(reply);
 }
 
-bool job_send(Job *job, const Call *call, Fault *fault) {
+bool job_send(Job *job, Call call, Fault *fault) {
     g_autoptr(cJSON) reply = job_fetch(job, call, fault);
     if (reply)
         job_show(job, reply);
@@ -107,8 +114,7 @@ bool job_send(Job *job, const Call *call, Fault *fault) {
 bool job_run(Job *job, Fault *fault) {
     bool named = strstr(job->command->path, "{}");
     for (guint i = 0; i < (named ? job->arguments->len : 1); i++) {
-        Call call = job_call(job, named ? job_argument(job, i) : NULL);
-        if (!job_send(job, &call, fault))
+        if (!job_send(job, job_call(job, named ? job_argument(job, i) : NULL), fault))
             return false;
     }
     return true;

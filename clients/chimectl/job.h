@@ -51,10 +51,12 @@ Call job_call(Job *job, const char *name);
 // `pattern` with `name` in place of "{}".
 const char *job_path(Job *job, const char *pattern, const char *name);
 // Gives the reply, which is JSON's null if it had no body. The caller frees it.
-cJSON *job_fetch(Job *job, const Call *call, Fault *fault);
+cJSON *job_fetch(Job *job, Call call, Fault *fault);
+// A GET that may fail without harm; it then gives NULL. The caller frees it.
+cJSON *job_inquire(Job *job, const char *path);
 // Prints a reply as the command does, or as JSON.
 void job_show(Job *job, const cJSON *reply);
 // job_fetch, then job_show.
-bool job_send(Job *job, const Call *call, Fault *fault);
+bool job_send(Job *job, Call call, Fault *fault);
 // Sends the command's call: once, or for each argument if its path has "{}".
 bool job_run(Job *job, Fault *fault);

@@ -22,8 +22,8 @@ static const char *usual_verb(const char *word) {
     return text_has_word("remove delete", word) ? "rm" : g_str_equal(word, "ls") ? "list" : word;
 }
 
-static bool refuse_command(Job *job, const char *word, Fault *fault) {
-    g_autoptr(GPtrArray) names = g_ptr_array_new_null_terminated(1, NULL, true);
+GPtrArray *line_command_words(Job *job) {
+    GPtrArray *names = g_ptr_array_new_null_terminated(1, NULL, true);
     for (const Command *command = COMMANDS; command->name; command++) {
         int size = (int)strcspn(command->name, " ");
         if (!job->family)
@@ -31,6 +31,11 @@ static bool refuse_command(Job *job, const char *word, Fault *fault) {
         else if (command_in_family(command, job->family))
             g_ptr_array_add(names, (char *)command->name + size + 1);
     }
+    return names;
+}
+
+static bool refuse_command(Job *job, const char *word, Fault *fault) {
+    g_autoptr(GPtrArray) names = line_command_words(job);
     g_autofree char *hint = text_suggest(word, (const char *const *)names->pdata);
     return fault_invalid(fault, NULL, "there is no command '%s%.60s'%s",
                          job->family ? job_text(job, "%s ", job->family) : "", word, hint);

@@ -9,6 +9,8 @@ bool line_read(Job *job, char *const *words, Fault *fault);
 bool line_check(const Job *job, Fault *fault);
 // The option that a word such as "--days", "--days=mon" or "-o" names, or NULL.
 const Option *line_option(const Command *command, const char *word);
+// What the next word of a command could be; NULL-terminated. The caller unrefs it.
+GPtrArray *line_command_words(Job *job);
 
 // Explains the job's command, or else its family, or else all of them.
 void print_help(Job *job);

@@ -2,8 +2,6 @@
 #include "base/units.h"
 #include "chimectl/actions.h"
 #include "chimectl/files.h"
-#include "chimectl/phrases.h"
-#include "chimectl/screen.h"
 
 #include <string.h>
 
@@ -21,7 +19,7 @@ bool run_ticks(Job *job, Fault *fault) {
         json_add_text(job->fields, "ticks", json_get_text(job->local, "set"));
         call = (Call){.method = "PUT", .path = call.path, .json = job->fields};
     }
-    return job_send(job, &call, fault);
+    return job_send(job, call, fault);
 }
 
 void show_ticks(Job *job, const cJSON *reply) {
@@ -85,7 +83,7 @@ bool run_simulate(Job *job, Fault *fault) {
     input_attach(&input, &call);
     const char *path = json_get_text(job->local, "output");
     if (!path)
-        return job_send(job, &call, fault);
+        return job_send(job, call, fault);
     json_add_text(job->fields, "preview", "vcd");
     call.progress = NULL;
     return download(job, call, path, fault);

@@ -39,6 +39,11 @@ const char *phrase_count(Job *job, double count, const char *noun) {
     return job_text(job, "%.0f %s%s", count, noun, count == 1 ? "" : "s");
 }
 
+const char *phrase_alarm(Job *job, const cJSON *alarm) {
+    const char *label = member(job, alarm, "label"), *id = member(job, alarm, "id");
+    return *label ? job_text(job, "Alarm %s (%s)", id, label) : job_text(job, "Alarm %s", id);
+}
+
 // The largest unit that fits, and the next.
 static const char *phrase_seconds(Job *job, double seconds) {
     static const struct {
@@ -73,10 +78,9 @@ void phrases_set_now(Job *job, const char *instant) {
 }
 
 static GDateTime *now(Job *job) {
-    g_auto(Reply) reply = {0};
-    Fault ignored;
-    if (!job->now && client_call(job->client, &(Call){.path = "/v1/ticks"}, &reply, &ignored))
-        phrases_set_now(job, json_get_text(reply.json, "time"));
+    g_autoptr(cJSON) ticks = job->now ? NULL : job_inquire(job, "/v1/ticks");
+    if (ticks)
+        phrases_set_now(job, json_get_text(ticks, "time"));
     if (!job->now)
         job->now = g_date_time_new_now_local();
     return job->now;

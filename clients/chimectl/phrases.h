@@ -14,6 +14,8 @@ bool member_is(const cJSON *object, const char *name, const char *text);
 
 // "1 alarm", "2 alarms".
 const char *phrase_count(Job *job, double count, const char *noun);
+// "Alarm 1 (Work)".
+const char *phrase_alarm(Job *job, const cJSON *alarm);
 // "200 ms", "30.4 s", "7 h 12 min".
 const char *phrase_length(Job *job, double ms);
 // These take RFC 3339, and give "" for anything else.

@@ -1,7 +1,5 @@
 #include "base/text.h"
 #include "chimectl/actions.h"
-#include "chimectl/phrases.h"
-#include "chimectl/screen.h"
 
 static bool is_unheard(Job *job, const cJSON *playback) {
     return text_has_word("suppressed expired failed", member(job, playback, "state"));
@@ -53,30 +51,21 @@ void show_stopped(Job *job, const cJSON *reply) {
         say(PLAIN, "Nothing to stop.");
 }
 
-// Gives NULL if the daemon does not tell.
-static cJSON *inquire(Job *job, const char *path) {
-    g_auto(Reply) reply = {0};
-    Fault ignored;
-    return client_call(job->client, &(Call){.path = path}, &reply, &ignored)
-               ? g_steal_pointer(&reply.json)
-               : NULL;
-}
-
 static void name_dismissed(Job *job, const cJSON *status, const char *state) {
     const cJSON *id;
     cJSON_ArrayForEach (id, json_get(status, state)) {
-        g_autoptr(cJSON) alarm = cJSON_IsString(id)
-                                     ? inquire(job, job_path(job, "/v1/alarms/{}", id->valuestring))
-                                     : NULL;
+        g_autoptr(cJSON) alarm =
+            cJSON_IsString(id) ? job_inquire(job, job_path(job, "/v1/alarms/{}", id->valuestring))
+                               : NULL;
         if (alarm)
-            say(PLAIN, "%s was %s.", alarm_title(job, alarm), state);
+            say(PLAIN, "%s was %s.", phrase_alarm(job, alarm), state);
     }
 }
 
 // The reply only counts the alarms, and a snoozed one may not be what the user meant to end.
 bool run_stop(Job *job, Fault *fault) {
     bool names = !job_has(job, "json") && !json_get(job->fields, "key");
-    g_autoptr(cJSON) before = names ? inquire(job, "/v1/status") : NULL;
+    g_autoptr(cJSON) before = names ? job_inquire(job, "/v1/status") : NULL;
     if (!job_run(job, fault))
         return false;
     name_dismissed(job, before, "ringing");

@@ -1,6 +1,6 @@
 #include "chimectl/screen.h"
 
-#include "client/printable.h"
+#include "client/log.h"
 
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -60,52 +60,36 @@ static void put(FILE *stream, Style style, const char *safe_text) {
         fputs(safe_text, stream);
 }
 
-G_GNUC_PRINTF(1, 0)
-static char *format_safely(const char *format, va_list arguments) {
-    g_autofree char *text = g_strdup_vprintf(format, arguments);
-    return printable(text);
-}
-
 void status_line_clear(void) {
     if (status_shown)
         fputs("\r\033[K", stderr);
     status_shown = false;
 }
 
-void say(Style style, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    g_autofree char *text = format_safely(format, arguments);
-    va_end(arguments);
-    status_line_clear();
-    put(stdout, style, text);
-    putchar('\n');
-}
-
-void remark(Style style, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    g_autofree char *text = format_safely(format, arguments);
-    va_end(arguments);
-    status_line_clear();
-    fflush(stdout);
-    put(stderr, style, text);
-    fputc('\n', stderr);
-}
-
-void status_line(Style style, const char *format, ...) {
+void screen_print(Place place, Style style, const char *format, ...) {
     // A job in the background would write over the shell's prompt.
-    if (!is_capable_terminal(stderr) || tcgetpgrp(STDERR_FILENO) != getpgrp())
+    if (place == STATUS_LINE &&
+        (!is_capable_terminal(stderr) || tcgetpgrp(STDERR_FILENO) != getpgrp()))
         return;
     va_list arguments;
     va_start(arguments, format);
-    g_autofree char *text = format_safely(format, arguments);
+    g_autofree char *raw = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    g_autofree char *cut = cut_to(text, terminal_columns(stderr) - 1);
-    fputc('\r', stderr);
-    put(stderr, style, cut);
-    fputs("\033[K", stderr);
-    status_shown = true;
+    g_autofree char *text = printable(raw);
+    if (place == STATUS_LINE) {
+        g_autofree char *cut = cut_to(text, terminal_columns(stderr) - 1);
+        fputc('\r', stderr);
+        put(stderr, style, cut);
+        fputs("\033[K", stderr);
+        status_shown = true;
+        return;
+    }
+    status_line_clear();
+    FILE *stream = place == OUTPUT_LINE ? stdout : stderr;
+    if (stream == stderr)
+        fflush(stdout);
+    put(stream, style, text);
+    fputc('\n', stream);
 }
 
 void print_json(const cJSON *json) {

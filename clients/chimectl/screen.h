@@ -8,12 +8,14 @@
 
 typedef enum { PLAIN, BOLD, FAINT, NOTICE, ALERT } Style;
 
-// A line of output.
-void say(Style style, const char *format, ...) G_GNUC_PRINTF(2, 3);
-// A line on standard error.
-void remark(Style style, const char *format, ...) G_GNUC_PRINTF(2, 3);
-// A line on standard error that the next thing printed replaces. Only a terminal shows it.
-void status_line(Style style, const char *format, ...) G_GNUC_PRINTF(2, 3);
+// A remark goes to standard error. So does the status line, which only a terminal shows, and which
+// the next thing printed replaces.
+typedef enum { OUTPUT_LINE, REMARK_LINE, STATUS_LINE } Place;
+
+void screen_print(Place place, Style style, const char *format, ...) G_GNUC_PRINTF(3, 4);
+#define say(...) screen_print(OUTPUT_LINE, __VA_ARGS__)
+#define remark(...) screen_print(REMARK_LINE, __VA_ARGS__)
+#define status_line(...) screen_print(STATUS_LINE, __VA_ARGS__)
 void status_line_clear(void);
 void print_json(const cJSON *json);
 

@@ -2,14 +2,11 @@
 #include "chimectl/actions.h"
 #include "chimectl/files.h"
 #include "chimectl/keyboard.h"
-#include "chimectl/phrases.h"
-#include "chimectl/screen.h"
 
 #define RESTORING_PATIENCE_NS (10 * NS_PER_MINUTE)
 
 bool run_status(Job *job, Fault *fault) {
-    Call call = job_call(job, NULL);
-    g_autoptr(cJSON) status = job_fetch(job, &call, fault);
+    g_autoptr(cJSON) status = job_fetch(job, job_call(job, NULL), fault);
     if (!status)
         return false;
     job_show(job, status);
@@ -58,7 +55,7 @@ void show_status(Job *job, const cJSON *status) {
         table_add(table, PLAIN, "Snoozed",
                   job_text(job, "Alarm %s", member(job, status, "snoozed")));
     table_add(table, PLAIN, "Next",
-              next ? job_text(job, "%s, %s, %s", alarm_title(job, alarm), phrase_moment(job, next),
+              next ? job_text(job, "%s, %s, %s", phrase_alarm(job, alarm), phrase_moment(job, next),
                               phrase_distance(job, next))
                    : "no alarm is set");
     table_print(table);
@@ -68,7 +65,7 @@ bool run_settings(Job *job, Fault *fault) {
     if (member_is(job->fields, "quiet", "off"))
         cJSON_ReplaceItemInObject(job->fields, "quiet", cJSON_CreateString(""));
     Call change = {.method = "PATCH", .path = job->command->path, .json = job->fields};
-    return job->fields->child ? job_send(job, &change, fault) : job_run(job, fault);
+    return job->fields->child ? job_send(job, change, fault) : job_run(job, fault);
 }
 
 void show_settings(Job *job, const cJSON *settings) {
@@ -101,7 +98,7 @@ bool run_restore(Job *job, Fault *fault) {
     Call call = job_call(job, NULL);
     input_attach(&input, &call);
     call.patience_ns = RESTORING_PATIENCE_NS;
-    return job_send(job, &call, fault);
+    return job_send(job, call, fault);
 }
 
 void show_restored(Job *job, const cJSON *counts) {
@@ -127,7 +124,7 @@ static bool say_lines(void *context, const char *bytes, size_t size, Fault *faul
 bool run_document(Job *job, Fault *fault) {
     g_autoptr(GString) line = g_string_new(NULL);
     Call call = {.path = job->command->path, .sink = say_lines, .context = line};
-    g_autoptr(cJSON) nothing = job_fetch(job, &call, fault);
+    g_autoptr(cJSON) nothing = job_fetch(job, call, fault);
     if (line->len)
         say(PLAIN, "%s", line->str);
     return nothing != NULL;

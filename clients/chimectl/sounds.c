@@ -5,8 +5,6 @@
 #include "chimectl/actions.h"
 #include "chimectl/files.h"
 #include "chimectl/keyboard.h"
-#include "chimectl/phrases.h"
-#include "chimectl/screen.h"
 #include "chimectl/waiting.h"
 
 #include <string.h>
@@ -16,7 +14,7 @@
 
 enum { LIKELY_SECONDS_MAX = 10 };
 
-static bool preview(Job *job, const Call *call, Fault *fault) {
+static bool preview(Job *job, Call call, Fault *fault) {
     const char *path = json_get_text(job->local, "output");
     if (path && g_regex_match_simple(
                     "\\.(mp[234]|og[ga]|opus|flac|aac|m4[ar]|wma|aiff?|au|amr|midi?|webm)$", path,
@@ -26,7 +24,7 @@ static bool preview(Job *job, const Call *call, Fault *fault) {
     if (!json_get(job->fields, "preview"))
         json_add_text(job->fields, "preview", "wav");
     if (path || g_ascii_strcasecmp(json_get_text(job->fields, "preview"), "notes") != 0)
-        return download(job, *call, path ? path : "-", fault);
+        return download(job, call, path ? path : "-", fault);
     g_autoptr(cJSON) notes = job_fetch(job, call, fault);
     if (notes && job_has(job, "json"))
         print_json(notes);
@@ -36,7 +34,7 @@ static bool preview(Job *job, const Call *call, Fault *fault) {
 }
 
 // Gives the playback, or JSON's null after a preview.
-static cJSON *submit(Job *job, const Call *call, Fault *fault) {
+static cJSON *submit(Job *job, Call call, Fault *fault) {
     bool previews = job_has(job, "output") || json_get(job->fields, "preview");
     if (job_has(job, "wait") && (previews || job_has(job, "no-wait"))) {
         fault_invalid(fault, NULL, "--wait conflicts with %s; give one",
@@ -57,14 +55,9 @@ static bool see_through(Job *job, const cJSON *playback, Fault *fault) {
     return playback_check_heard(job, playback, fault);
 }
 
-static bool perform(Job *job, const Call *call, Fault *fault) {
+static bool perform(Job *job, Call call, Fault *fault) {
     g_autoptr(cJSON) playback = submit(job, call, fault);
     return playback && see_through(job, playback, fault);
-}
-
-static bool perform_fields(Job *job, Fault *fault) {
-    Call call = job_call(job, NULL);
-    return perform(job, &call, fault);
 }
 
 // A pitch is hertz or a note. A length has a unit, or else comes second and is milliseconds,
@@ -95,11 +88,12 @@ static bool read_tone_argument(Job *job, guint index, Fault *fault) {
 
 bool run_tone(Job *job, Fault *fault) {
     return read_tone_argument(job, 0, fault) && read_tone_argument(job, 1, fault) &&
-           perform_fields(job, fault);
+           perform(job, job_call(job, NULL), fault);
 }
 
 bool run_ring(Job *job, Fault *fault) {
-    return job_set_field(job, "rings", job_argument(job, 0), fault) && perform_fields(job, fault);
+    return job_set_field(job, "rings", job_argument(job, 0), fault) &&
+           perform(job, job_call(job, NULL), fault);
 }
 
 // A tune may have slashes and dots, but neither begins so nor ends in an extension.
@@ -140,7 +134,7 @@ static cJSON *store(Job *job, const char *name, Input *input, const cJSON *field
                  .patience_ns = input->file ? DECODING_PATIENCE_NS : 0};
     if (input->file)
         input_attach(input, &call);
-    return job_fetch(job, &call, fault);
+    return job_fetch(job, call, fault);
 }
 
 // The daemon plays only recordings that it holds, but one that is queued outlasts its name.
@@ -151,8 +145,7 @@ static bool play_recording(Job *job, Input *input, Fault *fault) {
     g_autoptr(cJSON) stored = store(job, name, input, NULL, fault);
     if (!stored)
         return false;
-    Call call = job_call(job, NULL);
-    g_autoptr(cJSON) playback = submit(job, &call, fault);
+    g_autoptr(cJSON) playback = submit(job, job_call(job, NULL), fault);
     g_auto(Reply) reply = {0};
     Fault failure;
     Call removal = {.method = "DELETE", .path = job_path(job, "/v1/sounds/{}", name)};
@@ -173,7 +166,7 @@ bool run_play(Job *job, Fault *fault) {
             return play_recording(job, &input, fault);
         input_attach(&input, &call);
     }
-    return perform(job, &call, fault) || refuse_source(argument, fault);
+    return perform(job, call, fault) || refuse_source(argument, fault);
 }
 
 bool run_sound_add(Job *job, Fault *fault) {

@@ -25,6 +25,7 @@ struct Transfer {
     Client *client;
     Call call; // its borrowed pointers are stale
     CallDone done;
+    void *done_context;
     CURL *easy;
     struct curl_slist *headers;
     GString *body;
@@ -165,6 +166,7 @@ Transfer *client_start(Client *client, const Call *call, CallDone done) {
                            .client = client,
                            .call = *call,
                            .done = done,
+                           .done_context = call->context,
                            .easy = easy,
                            .body = g_string_new(NULL),
                            .moved_ns = now_ns()};
@@ -223,7 +225,7 @@ static void finish(Transfer *transfer, CURLcode code) {
     Fault fault;
     bool succeeded = read_reply(transfer, code, &reply, &fault);
     CallDone done = transfer->done;
-    void *context = transfer->call.context;
+    void *context = transfer->done_context;
     client_cancel(transfer);
     done(context, &reply, succeeded ? NULL : &fault);
 }
@@ -240,7 +242,7 @@ static Transfer *soonest_to_time_out(const Client *client) {
     for (GList *link = client->transfers.head; link; link = link->next)
         if (!soonest || deadline_ns(link->data) < deadline_ns(soonest))
             soonest = link->data;
-    return soonest;
+    return soonest; // NOLINT(clang-analyzer-unix.Malloc): a freed transfer has been unlinked
 }
 
 static void wait_for_work(Client *client, const struct pollfd *fds, int count, int timeout_ms) {
@@ -279,21 +281,10 @@ void client_poll(Client *client, struct pollfd *fds, int count, int timeout_ms) 
 }
 
 typedef struct {
-    const Call *call;
     Reply *reply;
     Fault *fault;
     bool over, succeeded;
 } Awaited;
-
-static bool awaited_sink(void *context, const char *bytes, size_t size, Fault *fault) {
-    const Call *call = ((Awaited *)context)->call;
-    return call->sink(call->context, bytes, size, fault);
-}
-
-static void awaited_progress(void *context, int64_t sent, int64_t size) {
-    const Call *call = ((Awaited *)context)->call;
-    call->progress(call->context, sent, size);
-}
 
 static void awaited_done(void *context, Reply *reply, const Fault *fault) {
     Awaited *awaited = context;
@@ -306,12 +297,8 @@ static void awaited_done(void *context, Reply *reply, const Fault *fault) {
 }
 
 bool client_call(Client *client, const Call *call, Reply *reply, Fault *fault) {
-    Awaited awaited = {.call = call, .reply = reply, .fault = fault};
-    Call wrapped = *call;
-    wrapped.sink = call->sink ? awaited_sink : NULL;
-    wrapped.progress = call->progress ? awaited_progress : NULL;
-    wrapped.context = &awaited;
-    client_start(client, &wrapped, awaited_done);
+    Awaited awaited = {.reply = reply, .fault = fault};
+    client_start(client, call, awaited_done)->done_context = &awaited;
     while (!awaited.over)
         client_poll(client, NULL, 0, -1);
     return awaited.succeeded;

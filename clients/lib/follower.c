@@ -1,5 +1,6 @@
 #include "client/follower.h"
 
+#include "client/log.h"
 #include "client/sse.h"
 
 enum { FIRST_PAUSE_MS = 250, LONGEST_PAUSE_MS = 5000 };
@@ -37,7 +38,11 @@ static void pass_on(Follower *follower) {
     if (follower->open && !follower->announced) {
         follower->announced = true;
         follower->pause_ms = FIRST_PAUSE_MS;
-        options->link(options->context, NULL, NULL);
+        if (options->trouble) {
+            log_line("connected to chimed at %s", client_url(follower->client));
+            g_clear_pointer(options->trouble, g_free);
+        }
+        options->link(options->context, NULL);
     }
     while (follower->events->child) {
         g_autoptr(cJSON) event =
@@ -59,7 +64,9 @@ static void on_end(void *context, Reply *reply, const Fault *fault) {
     follower->open = follower->announced = false;
     follower->retry_at_ms = now_ms() + follower->pause_ms;
     follower->pause_ms = MIN(2 * follower->pause_ms, LONGEST_PAUSE_MS);
-    follower->options.link(follower->options.context, reply, fault);
+    if (follower->options.trouble)
+        log_if_new(follower->options.trouble, fault->detail);
+    follower->options.link(follower->options.context, fault);
 }
 
 static void open_stream(Follower *follower) {

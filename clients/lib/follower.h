@@ -12,10 +12,10 @@ typedef struct Follower Follower;
 typedef struct {
     int ticks; // a "tick" event every so many ticks, or 0
     void (*event)(void *context, const char *type, const cJSON *event); // borrowed
-    // The stream has opened (`fault` is NULL), or has broken or failed to open; `reply` is then the
-    // attempt's. It is called for every attempt.
-    void (*link)(void *context, const Reply *reply, const Fault *fault);
+    // For every attempt: the stream has opened (`fault` is NULL), or has broken or failed to open.
+    void (*link)(void *context, const Fault *fault);
     void *context;
+    char **trouble; // if set, the link's changes are logged, and this is for log_if_new
 } FollowerOptions;
 
 // Free it before the client.

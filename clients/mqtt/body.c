@@ -59,7 +59,7 @@ static GBytes *sift_form(char *form, cJSON *fields, Fault *fault) {
     return g_string_free_to_bytes(g_steal_pointer(&kept));
 }
 
-static bool read_manner(const cJSON *fields, bool *wait, Fault *fault) {
+static bool read_wait(const cJSON *fields, bool *wait, Fault *fault) {
     static const char *const PREVIEWS[] = {"notes", NULL};
     int preview = -1;
     if (!fields_choice(fields, "preview", PREVIEWS, &preview, fault))
@@ -78,7 +78,7 @@ GBytes *body_without_wait(GBytes *body, bool *wait, Fault *fault) {
         return g_bytes_ref(body);
     g_autoptr(cJSON) fields = is_json ? json_parse(text, fault) : cJSON_CreateObject();
     g_autoptr(GBytes) form = is_json ? NULL : sift_form(text, fields, fault);
-    if (!(is_json ? fields != NULL : form != NULL) || !read_manner(fields, wait, fault))
+    if (!(is_json ? fields != NULL : form != NULL) || !read_wait(fields, wait, fault))
         return NULL;
     if (!json_get(fields, "wait"))
         return g_bytes_ref(body);

@@ -1,12 +1,11 @@
 #include "mqtt/broker.h"
 
 #include "base/units.h"
-#include "mqtt/note.h"
-#include "mqtt/session.h"
+#include "client/log.h"
+#include "mqtt/connection.h"
 
 #include <mqtt_protocol.h>
 #include <string.h>
-#include <time.h>
 
 #define PROBE_GAP_NS (3 * NS_PER_S)
 #define LISTING_GAP_NS (50 * NS_PER_MS)
@@ -21,89 +20,83 @@ typedef enum { PAUSING, DIALLING, GREETING, CONNECTED, PROBING } Stage;
 struct Broker {
     const Config *config;
     BrokerHooks hooks;
-    char *will_topic;
+    const char *will_topic;
     int protocol;
-    Session *session;
+    Connection *connection;
     Stage stage;
     int64_t deadline_ns; // of the stage
     int64_t pause_ns, connected_ns;
     int64_t probed_ns, since_ns; // when the last probe, and the last answered one, were sent
     int probe_id;
-    bool listing, stirred, refused;
+    bool listing, replay_seen, refused;
     bool stray_thread;
     int verdict; // the reason code with which the broker turned us away
     char *trouble, *denial;
 };
 
-int64_t broker_now_ns(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_BOOTTIME, &now);
-    return now.tv_sec * NS_PER_S + now.tv_nsec;
-}
-
 static void enter(Broker *broker, Stage stage, int64_t for_ns) {
     broker->stage = stage;
-    broker->deadline_ns = broker_now_ns() + for_ns;
+    broker->deadline_ns = bridge_now_ns() + for_ns;
 }
 
-static Broker *owner_of(void *session) {
-    return ((Session *)session)->owner;
+static Broker *owner_of(void *connection) {
+    return ((Connection *)connection)->owner;
 }
 
-static void on_connect(struct mosquitto *mosquitto G_GNUC_UNUSED, void *session, int code) {
-    Broker *broker = owner_of(session);
+static void on_connect(struct mosquitto *mosquitto G_GNUC_UNUSED, void *connection, int code) {
+    Broker *broker = owner_of(connection);
     broker->verdict = code;
     if (code)
         return;
-    note("connected to the broker at %s:%d as %s", broker->config->host, broker->config->port,
-         broker->config->name);
+    log_line("connected to the broker at %s:%d as %s", broker->config->host, broker->config->port,
+             broker->config->name);
     g_clear_pointer(&broker->trouble, g_free);
-    broker->connected_ns = broker->since_ns = broker_now_ns();
+    broker->connected_ns = broker->since_ns = bridge_now_ns();
     broker->listing = broker->refused = false;
     enter(broker, CONNECTED, 0);
     broker->hooks.connected(broker->hooks.context);
 }
 
-static void on_message(struct mosquitto *mosquitto G_GNUC_UNUSED, void *session,
+static void on_message(struct mosquitto *mosquitto G_GNUC_UNUSED, void *connection,
                        const struct mosquitto_message *received) {
-    Broker *broker = owner_of(session);
+    Broker *broker = owner_of(connection);
     g_autoptr(GBytes) body = g_bytes_new(received->payload, (size_t)received->payloadlen);
     Message message = {.topic = received->topic,
                        .body = body,
                        .retained = received->retain,
-                       .fleeting = !received->retain && broker->protocol == MQTT_PROTOCOL_V5,
+                       .unretained = !received->retain && broker->protocol == MQTT_PROTOCOL_V5,
                        .replayed = received->retain && received->payloadlen &&
                                    (broker->listing || broker->protocol != MQTT_PROTOCOL_V5),
                        .since_ns = broker->since_ns};
-    broker->stirred |= message.replayed;
+    broker->replay_seen |= message.replayed;
     broker->hooks.message(broker->hooks.context, &message);
 }
 
-static void on_subscribed(struct mosquitto *mosquitto G_GNUC_UNUSED, void *session,
+static void on_subscribed(struct mosquitto *mosquitto G_GNUC_UNUSED, void *connection,
                           int id G_GNUC_UNUSED, int count, const int *codes) {
-    Broker *broker = owner_of(session);
+    Broker *broker = owner_of(connection);
     if (count && codes[0] < MQTT_RC_UNSPECIFIED)
         return;
     broker->refused = true;
-    note_if_new(&broker->denial, "the broker refused a subscription; check its access rules");
+    log_if_new(&broker->denial, "the broker refused a subscription; check its access rules");
 }
 
-static void on_published(struct mosquitto *mosquitto G_GNUC_UNUSED, void *session,
+static void on_published(struct mosquitto *mosquitto G_GNUC_UNUSED, void *connection,
                          int id G_GNUC_UNUSED, int code,
                          const mosquitto_property *properties G_GNUC_UNUSED) {
     if (code >= MQTT_RC_UNSPECIFIED)
-        note_if_new(&owner_of(session)->denial,
-                    "the broker refused a message; check its access rules");
+        log_if_new(&owner_of(connection)->denial,
+                   "the broker refused a message; check its access rules");
 }
 
-static void on_unsubscribed(struct mosquitto *mosquitto G_GNUC_UNUSED, void *session, int id) {
-    Broker *broker = owner_of(session);
+static void on_unsubscribed(struct mosquitto *mosquitto G_GNUC_UNUSED, void *connection, int id) {
+    Broker *broker = owner_of(connection);
     if (broker->stage != PROBING || id != broker->probe_id)
         return;
     broker->since_ns = broker->probed_ns;
-    bool over = broker->listing && !broker->stirred;
-    broker->listing &= broker->stirred;
-    broker->stirred = false;
+    bool over = broker->listing && !broker->replay_seen;
+    broker->listing &= broker->replay_seen;
+    broker->replay_seen = false;
     enter(broker, CONNECTED, broker->listing ? LISTING_GAP_NS : PROBE_GAP_NS);
     if (over)
         broker->hooks.listed(broker->hooks.context, broker->refused);
@@ -112,18 +105,18 @@ static void on_unsubscribed(struct mosquitto *mosquitto G_GNUC_UNUSED, void *ses
 // Every broker answers an UNSUBSCRIBE, even of a topic that was never subscribed to, and unlike a
 // ping's answer the library passes it on.
 static bool probe(Broker *broker, Fault *fault) {
-    broker->probed_ns = broker_now_ns();
+    broker->probed_ns = bridge_now_ns();
     enter(broker, PROBING, PATIENCE_NS);
-    Session *session = broker->session;
-    return session_check(
-        session, mosquitto_unsubscribe(session->mosquitto, &broker->probe_id, broker->will_topic),
-        fault);
+    Connection *connection = broker->connection;
+    return connection_check(
+        connection,
+        mosquitto_unsubscribe(connection->mosquitto, &broker->probe_id, broker->will_topic), fault);
 }
 
 static bool greet(Broker *broker, Fault *fault) {
-    if (!session_dialled(broker->session, fault))
+    if (!connection_dialled(broker->connection, fault))
         return false;
-    struct mosquitto *mosquitto = broker->session->mosquitto;
+    struct mosquitto *mosquitto = broker->connection->mosquitto;
     mosquitto_connect_callback_set(mosquitto, on_connect);
     mosquitto_message_callback_set(mosquitto, on_message);
     mosquitto_subscribe_callback_set(mosquitto, on_subscribed);
@@ -134,14 +127,14 @@ static bool greet(Broker *broker, Fault *fault) {
 }
 
 static bool exchange(Broker *broker, short events, Fault *fault) {
-    Session *session = broker->session;
-    int code = events & ~POLLOUT ? mosquitto_loop_read(session->mosquitto, 1) : 0;
-    if (!code && mosquitto_socket(session->mosquitto) < 0)
+    Connection *connection = broker->connection;
+    int code = events & ~POLLOUT ? mosquitto_loop_read(connection->mosquitto, 1) : 0;
+    if (!code && mosquitto_socket(connection->mosquitto) < 0)
         code = MOSQ_ERR_CONN_LOST;
-    if (!code && mosquitto_want_write(session->mosquitto))
-        code = mosquitto_loop_write(session->mosquitto, 1);
+    if (!code && mosquitto_want_write(connection->mosquitto))
+        code = mosquitto_loop_write(connection->mosquitto, 1);
     if (!broker->verdict)
-        return session_check(session, code, fault);
+        return connection_check(connection, code, fault);
     bool is_v5 = broker->protocol == MQTT_PROTOCOL_V5;
     if (broker->verdict == MQTT_RC_UNSUPPORTED_PROTOCOL_VERSION || (is_v5 && broker->verdict == 1))
         broker->protocol = MQTT_PROTOCOL_V311;
@@ -158,21 +151,21 @@ static bool advance(Broker *broker, short events, Fault *fault) {
         return greet(broker, fault);
     if (broker->stage > DIALLING && !exchange(broker, events, fault))
         return false;
-    if (broker_now_ns() < broker->deadline_ns)
+    if (bridge_now_ns() < broker->deadline_ns)
         return true;
     if (broker->stage == CONNECTED)
         return probe(broker, fault);
     if (broker->stage != PAUSING)
         return fault_set(fault, FAULT_UNAVAILABLE, "it does not answer");
     broker->verdict = 0;
-    broker->session =
-        session_dial(broker->config, broker->will_topic, broker->protocol, broker, fault);
+    broker->connection =
+        connection_dial(broker->config, broker->will_topic, broker->protocol, broker, fault);
     enter(broker, DIALLING, PATIENCE_NS);
-    return broker->session != NULL;
+    return broker->connection != NULL;
 }
 
 static void hang_up(Broker *broker) {
-    if (broker->session && !session_end(g_steal_pointer(&broker->session)))
+    if (broker->connection && !connection_end(g_steal_pointer(&broker->connection)))
         broker->stray_thread = true;
 }
 
@@ -181,12 +174,13 @@ void broker_step(Broker *broker, const struct pollfd *fd) {
     if (advance(broker, fd->revents, &fault))
         return;
     bool was_up = broker->stage >= CONNECTED;
-    bool was_steady = was_up && broker_now_ns() - broker->connected_ns > STEADY_NS;
+    bool was_steady = was_up && bridge_now_ns() - broker->connected_ns > STEADY_NS;
     fault_prefix(&fault, "%s the broker at %s:%d: ", was_up ? "lost" : "cannot use",
                  broker->config->host, broker->config->port);
-    note_if_new(&broker->trouble, fault.detail);
+    log_if_new(&broker->trouble, fault.detail);
     if (was_up && !was_steady && broker->pause_ns >= NS_PER_S)
-        note("if this keeps happening, another room may also be named %s", broker->config->name);
+        log_line("if this keeps happening, another room may also be named %s",
+                 broker->config->name);
     hang_up(broker);
     broker->pause_ns =
         was_steady ? FIRST_PAUSE_NS : CLAMP(2 * broker->pause_ns, FIRST_PAUSE_NS, LONGEST_PAUSE_NS);
@@ -196,11 +190,11 @@ void broker_step(Broker *broker, const struct pollfd *fd) {
 int64_t broker_prepare(Broker *broker, struct pollfd *fd) {
     *fd = (struct pollfd){.fd = -1, .events = POLLIN};
     if (broker->stage == DIALLING)
-        fd->fd = broker->session->dialled_fd;
+        fd->fd = broker->connection->dialled_fd;
     if (broker->stage <= DIALLING)
         return broker->deadline_ns;
-    fd->fd = mosquitto_socket(broker->session->mosquitto);
-    if (mosquitto_want_write(broker->session->mosquitto))
+    fd->fd = mosquitto_socket(broker->connection->mosquitto);
+    if (mosquitto_want_write(broker->connection->mosquitto))
         fd->events |= POLLOUT;
     return fd->fd < 0 ? 0 : broker->deadline_ns;
 }
@@ -209,38 +203,35 @@ void broker_subscribe(Broker *broker, const char *filter, bool list) {
     if (broker->stage < CONNECTED)
         return;
     int options = MQTT_SUB_OPT_RETAIN_AS_PUBLISHED | (list ? 0 : MQTT_SUB_OPT_SEND_RETAIN_NEVER);
-    mosquitto_subscribe_v5(broker->session->mosquitto, NULL, filter, 0,
+    mosquitto_subscribe_v5(broker->connection->mosquitto, NULL, filter, 0,
                            broker->protocol == MQTT_PROTOCOL_V5 ? options : 0, NULL);
-    broker->listing = broker->stirred = true;
+    broker->listing = broker->replay_seen = true;
     if (broker->stage == CONNECTED)
         enter(broker, CONNECTED, 0);
 }
 
 void broker_unsubscribe(Broker *broker, const char *filter) {
     if (broker->stage >= CONNECTED)
-        mosquitto_unsubscribe(broker->session->mosquitto, NULL, filter);
+        mosquitto_unsubscribe(broker->connection->mosquitto, NULL, filter);
 }
 
 void broker_publish(Broker *broker, const char *topic, const char *text, bool retain) {
     if (broker->stage >= CONNECTED)
-        mosquitto_publish(broker->session->mosquitto, NULL, topic, (int)strlen(text), text, 1,
+        mosquitto_publish(broker->connection->mosquitto, NULL, topic, (int)strlen(text), text, 1,
                           retain);
 }
 
 Broker *broker_new(const Config *config, const char *will_topic, BrokerHooks hooks) {
     mosquitto_lib_init();
     Broker *broker = g_new(Broker, 1);
-    *broker = (Broker){.config = config,
-                       .hooks = hooks,
-                       .will_topic = g_strdup(will_topic),
-                       .protocol = MQTT_PROTOCOL_V5};
+    *broker = (Broker){
+        .config = config, .hooks = hooks, .will_topic = will_topic, .protocol = MQTT_PROTOCOL_V5};
     return broker;
 }
 
 bool broker_free(Broker *broker) {
     hang_up(broker);
     bool alone = !broker->stray_thread;
-    g_free(broker->will_topic);
     g_free(broker->trouble);
     g_free(broker->denial);
     g_free(broker);

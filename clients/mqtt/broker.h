@@ -8,9 +8,6 @@
 
 #include "mqtt/config.h"
 
-#include <poll.h>
-#include <stdint.h>
-
 typedef struct Broker Broker;
 
 // Borrowed for the length of the hook.
@@ -18,9 +15,9 @@ typedef struct {
     const char *topic;
     GBytes *body;
     bool retained;    // MQTT 3.1.1 says so only of one that is replayed
-    bool fleeting;    // known not to be retained
+    bool unretained;  // known not to be retained
     bool replayed;    // from the broker's store, and so of any age
-    int64_t since_ns; // if not: the broker sent it after this, by broker_now_ns
+    int64_t since_ns; // if not: the broker sent it after this, by bridge_now_ns
 } Message;
 
 typedef struct {
@@ -31,13 +28,10 @@ typedef struct {
     void *context;
 } BrokerHooks;
 
-// `config` is borrowed.
+// `config` and `will_topic` are borrowed.
 Broker *broker_new(const Config *config, const char *will_topic, BrokerHooks hooks);
 // Returns false if a thread that was connecting may still be running.
 bool broker_free(Broker *broker);
-
-// A monotonic clock that also counts time spent suspended.
-int64_t broker_now_ns(void);
 
 // Fills `fd`, and gives the time by which to call broker_step at the latest.
 int64_t broker_prepare(Broker *broker, struct pollfd *fd);

@@ -2,36 +2,24 @@
 
 #include "base/text.h"
 #include "mqtt/body.h"
-#include "mqtt/fetch.h"
 #include "mqtt/home_assistant.h"
+#include "mqtt/refetch.h"
 
 // The same as the daemon allows a `start` that has passed.
 #define STALE_NS (10 * NS_PER_S)
-#define ECHO_NS (2 * NS_PER_S)
+#define DUPLICATE_NS (2 * NS_PER_S)
 // What rooms publish beside their commands.
 #define OUTPUTS "availability state result"
 
 enum { HELD_MAX = 1000, HELD_MAX_BYTES = 8 << 20 };
 
-typedef struct {
-    const char *name, *method, *path;
-    bool sounds;
-} Verb;
-
-enum { TONE, RING, PLAY, STOP, SNOOZE, SETTINGS, SIREN, VERB_COUNT };
-
-static const Verb VERBS[] = {
-    [TONE] = {"tone", "POST", "/v1/tone", true},
-    [RING] = {"ring", "POST", "/v1/ring", true},
-    [PLAY] = {"play", "POST", "/v1/play", true},
-    [STOP] = {"stop", "POST", "/v1/stop", false},
-    [SNOOZE] = {"snooze", "POST", "/v1/snooze", false},
-    [SETTINGS] = {"settings", "PATCH", "/v1/settings", false},
-    [SIREN] = {.name = "siren"},
-};
+// Each but the siren is the route of that name. The first three make a sound.
+typedef enum { TONE, RING, PLAY, STOP, SNOOZE, SETTINGS, SIREN } Verb;
+static const char *const VERBS[] = {"tone",   "ring",     "play",  "stop",
+                                    "snooze", "settings", "siren", NULL};
 
 typedef struct {
-    const Verb *verb;
+    Verb verb;
     char *topic;
     GBytes *body;
     int64_t since_ns;
@@ -42,20 +30,20 @@ typedef struct {
 
 // The last sound that was sent to a group, and the groups that have sent it.
 typedef struct {
-    const Verb *verb;
+    Verb verb;
     GBytes *body;
     int first_rank;
     uint64_t groups;
     int64_t until_ns;
-} Echo;
+} GroupSound;
 
 struct Commands {
     const Room *room;
     GQueue queue; // its head is under way
     size_t queued_bytes;
     GQueue waits;
-    Fetch playbacks;
-    Echo echo;
+    Refetch playbacks;
+    GroupSound last_sound;
 };
 
 static void command_free(void *pointer) {
@@ -116,7 +104,7 @@ static void on_playbacks(void *context, Reply *reply, const Fault *fault) {
 
 void commands_review_waits(Commands *commands) {
     if (commands->waits.length)
-        fetch_start(&commands->playbacks);
+        refetch_start(&commands->playbacks);
 }
 
 void commands_fail_waits(Commands *commands, const Fault *fault) {
@@ -124,7 +112,7 @@ void commands_fail_waits(Commands *commands, const Fault *fault) {
         room_report(commands->room, command->topic, &(Reply){0}, fault);
 }
 
-static void knock(Commands *commands);
+static void check_health(Commands *commands);
 
 static void on_answer(void *context, Reply *reply, const Fault *fault) {
     Commands *commands = context;
@@ -138,16 +126,17 @@ static void on_answer(void *context, Reply *reply, const Fault *fault) {
             room_report(commands->room, command->topic, reply, fault);
         command_free(command);
     }
-    knock(commands);
+    check_health(commands);
 }
 
-static void on_knock(void *context, Reply *reply, const Fault *fault) {
+static void on_health(void *context, Reply *reply, const Fault *fault) {
     Commands *commands = context;
     for (Command *command; (command = g_queue_peek_head(&commands->queue));
          command_free(pop(commands))) {
-        if (!fault && broker_now_ns() - command->since_ns <= STALE_NS) {
-            Call call = {.method = command->verb->method,
-                         .path = command->verb->path,
+        if (!fault && bridge_now_ns() - command->since_ns <= STALE_NS) {
+            g_autofree char *path = g_strconcat("/v1/", VERBS[command->verb], NULL);
+            Call call = {.method = command->verb == SETTINGS ? "PATCH" : "POST",
+                         .path = path,
                          .bytes = g_bytes_get_data(command->body, NULL),
                          .size = (int64_t)g_bytes_get_size(command->body),
                          .context = commands};
@@ -166,10 +155,10 @@ static void on_knock(void *context, Reply *reply, const Fault *fault) {
 
 // A request to a frozen daemon would lie in its socket and ring whenever it thawed, so a command
 // is sent only to one that has just answered.
-static void knock(Commands *commands) {
+static void check_health(Commands *commands) {
     if (commands->queue.length)
         client_start(commands->room->daemon, &(Call){.path = "/v1/health", .context = commands},
-                     on_knock);
+                     on_health);
 }
 
 // Takes the command's body.
@@ -179,22 +168,23 @@ static void enqueue(Commands *commands, const Message *message, Command command)
     commands->queued_bytes += g_bytes_get_size(command.body);
     g_queue_push_tail(&commands->queue, g_memdup2(&command, sizeof command));
     if (commands->queue.length == 1)
-        knock(commands);
+        check_health(commands);
 }
 
 // One announcement to two groups that overlap should sound once where they do.
-static bool is_echo(Commands *commands, int rank, const Verb *verb, GBytes *body) {
-    Echo *echo = &commands->echo;
-    bool to_group = verb->sounds && rank != OWN_RANK && rank != room_rank_count(commands->room) - 1;
+static bool is_duplicate(Commands *commands, int rank, Verb verb, GBytes *body) {
+    GroupSound *last_sound = &commands->last_sound;
+    bool to_group = verb <= PLAY && rank != OWN_RANK && rank != commands->room->ranks - 1;
     uint64_t group = to_group ? UINT64_C(1) << (rank - 1) : 0;
-    if (to_group && verb == echo->verb && !(echo->groups & group) &&
-        broker_now_ns() < echo->until_ns && g_bytes_equal(body, echo->body)) {
-        echo->groups |= group;
+    if (to_group && last_sound->body && verb == last_sound->verb && !(last_sound->groups & group) &&
+        bridge_now_ns() < last_sound->until_ns && g_bytes_equal(body, last_sound->body)) {
+        last_sound->groups |= group;
         return true;
     }
-    g_bytes_unref(echo->body);
-    *echo = to_group ? (Echo){verb, g_bytes_ref(body), rank, group, broker_now_ns() + ECHO_NS}
-                     : (Echo){0};
+    g_bytes_unref(last_sound->body);
+    *last_sound = to_group ? (GroupSound){verb, g_bytes_ref(body), rank, group,
+                                          bridge_now_ns() + DUPLICATE_NS}
+                           : (GroupSound){0};
     return false;
 }
 
@@ -202,33 +192,21 @@ static bool take_siren(Commands *commands, const Message *message, Fault *fault)
     GBytes *stop, *play;
     if (!home_assistant_read_siren(message->body, &stop, &play, fault))
         return false;
-    enqueue(commands, message, (Command){&VERBS[STOP], .body = stop, .preparatory = play != NULL});
+    enqueue(commands, message, (Command){STOP, .body = stop, .preparatory = play != NULL});
     if (play)
-        enqueue(commands, message, (Command){&VERBS[PLAY], .body = play});
+        enqueue(commands, message, (Command){PLAY, .body = play});
     return true;
 }
 
-static bool take(Commands *commands, const Verb *verb, const Message *message, Fault *fault) {
-    if (verb == &VERBS[SIREN])
+static bool take(Commands *commands, Verb verb, const Message *message, Fault *fault) {
+    if (verb == SIREN)
         return take_siren(commands, message, fault);
     Command command = {.verb = verb};
-    command.body = verb->sounds ? body_without_wait(message->body, &command.wait, fault)
+    command.body = verb <= PLAY ? body_without_wait(message->body, &command.wait, fault)
                                 : g_bytes_ref(message->body);
     if (command.body)
         enqueue(commands, message, command);
     return command.body != NULL;
-}
-
-static const Verb *find_verb(const char *name, Fault *fault) {
-    const char *names[VERB_COUNT + 1] = {0};
-    for (int i = 0; i < VERB_COUNT; i++) {
-        if (g_str_equal(name, VERBS[i].name))
-            return &VERBS[i];
-        names[i] = VERBS[i].name;
-    }
-    g_autofree char *hint = text_suggest(name, names);
-    fault_invalid(fault, NULL, "there is no command '%.40s'%s", name, hint);
-    return NULL;
 }
 
 void commands_take(Commands *commands, int rank, const char *name, const Message *message) {
@@ -238,15 +216,19 @@ void commands_take(Commands *commands, int rank, const char *name, const Message
     if (message->replayed || clears || text_has_word(OUTPUTS, name) || !room_admit(room, message))
         return;
     Fault fault;
-    const Verb *verb = find_verb(name, &fault);
-    if (!verb) {
+    Verb verb = TONE;
+    while (VERBS[verb] && !g_str_equal(name, VERBS[verb]))
+        verb++;
+    if (!VERBS[verb]) {
+        g_autofree char *hint = text_suggest(name, VERBS);
+        fault_invalid(&fault, NULL, "there is no command '%.40s'%s", name, hint);
         room_refuse(room, message->topic, 404, fault.detail);
-    } else if (commands->queue.length + (verb->sounds ? commands->waits.length : 0) >= HELD_MAX ||
+    } else if (commands->queue.length + (verb <= PLAY ? commands->waits.length : 0) >= HELD_MAX ||
                commands->queued_bytes >= HELD_MAX_BYTES) {
         room_refuse(room, message->topic, 429, "too many commands are waiting for the daemon");
-    } else if (is_echo(commands, rank, verb, message->body)) {
-        g_autofree char *first = room_topic(room, commands->echo.first_rank, name);
-        room_pass(room, message->topic, false, "duplicate_of", first);
+    } else if (is_duplicate(commands, rank, verb, message->body)) {
+        g_autofree char *first = room_topic(room, commands->last_sound.first_rank, name);
+        room_report_unchanged(room, message->topic, false, "duplicate_of", first);
     } else if (!take(commands, verb, message, &fault)) {
         room_refuse(room, message->topic, 400, fault.detail);
     }
@@ -263,6 +245,6 @@ Commands *commands_new(const Room *room) {
 void commands_free(Commands *commands) {
     g_queue_clear_full(&commands->queue, command_free);
     g_queue_clear_full(&commands->waits, command_free);
-    g_bytes_unref(commands->echo.body);
+    g_bytes_unref(commands->last_sound.body);
     g_free(commands);
 }

@@ -7,7 +7,6 @@
 typedef struct Commands Commands;
 
 Commands *commands_new(const Room *room);
-// Free the daemon's client first.
 void commands_free(Commands *commands);
 
 // For a message on PREFIX/TARGET/name.

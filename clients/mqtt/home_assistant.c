@@ -85,23 +85,6 @@ void home_assistant_announce(const Room *room, const cJSON *tones) {
     }
 }
 
-static char *status_topic(const Room *room) {
-    return room->config->discovery ? g_strconcat(room->config->discovery, "/status", NULL) : NULL;
-}
-
-void home_assistant_subscribe(const Room *room) {
-    g_autofree char *topic = status_topic(room);
-    if (topic)
-        broker_subscribe(room->broker, topic, false);
-}
-
-bool home_assistant_is_birth(const Room *room, const Message *message) {
-    static const char BIRTH[] = "online";
-    g_autofree char *topic = status_topic(room);
-    g_autoptr(GBytes) birth = g_bytes_new_static(BIRTH, sizeof BIRTH - 1);
-    return !g_strcmp0(message->topic, topic) && g_bytes_equal(message->body, birth);
-}
-
 // As with an alarm: a named tone plays once, and the default one rings on.
 static bool add_sound(const cJSON *fields, cJSON *request, Fault *fault) {
     g_autofree char *tone = NULL;

@@ -3,12 +3,8 @@
 
 #include "mqtt/room.h"
 
-// These do nothing if discovery is off.
-void home_assistant_subscribe(const Room *room);
-// `tones` is an array of the sounds' names.
+// `tones` is an array of the sounds' names. It does nothing if discovery is off.
 void home_assistant_announce(const Room *room, const cJSON *tones);
-// Whether this says that Home Assistant has just started.
-bool home_assistant_is_birth(const Room *room, const Message *message);
 
 // Turns {"state", "tone", "duration", "volume_level"} into bodies for /v1/stop and then /v1/play.
 // `play` is NULL for OFF. The caller unrefs both.

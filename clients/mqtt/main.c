@@ -1,148 +1,112 @@
 // chime-mqtt joins one daemon to a broker. One loop waits on both and blocks on neither.
-#include "client/follower.h"
-#include "mqtt/alarms.h"
+#include "mqtt/alarm_inbox.h"
 #include "mqtt/commands.h"
-#include "mqtt/home_assistant.h"
-#include "mqtt/note.h"
-#include "mqtt/presence.h"
+#include "mqtt/room_state.h"
 
-#include <errno.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <sys/signalfd.h>
+#include <string.h>
 #include <unistd.h>
-
-enum { EXIT_USAGE = 2 };
 
 typedef struct {
     Room room;
     Commands *commands;
-    Alarms *alarms;
-    Presence *presence;
-} Bridge;
+    Inbox *inbox;
+    RoomState *state;
+} Parts;
 
 static void on_connected(void *context) {
-    Bridge *bridge = context;
-    const Room *room = &bridge->room;
-    for (int rank = 0; rank < room_rank_count(room); rank++) {
+    Parts *parts = context;
+    const Room *room = &parts->room;
+    for (int rank = 0; rank < room->ranks; rank++) {
         g_autofree char *filter = room_topic(room, rank, "+");
         broker_subscribe(room->broker, filter, false);
     }
-    home_assistant_subscribe(room);
-    alarms_subscribe(bridge->alarms);
-    presence_hold(bridge->presence);
+    if (room->config->birth_topic)
+        broker_subscribe(room->broker, room->config->birth_topic, false);
+    inbox_subscribe(parts->inbox);
+    room_state_hold(parts->state);
 }
 
 static void on_listed(void *context, bool refused) {
-    Bridge *bridge = context;
-    if (alarms_listed(bridge->alarms, refused))
-        presence_release(bridge->presence);
+    Parts *parts = context;
+    if (inbox_listed(parts->inbox, refused))
+        room_state_release(parts->state);
 }
 
 static void on_message(void *context, const Message *message) {
-    Bridge *bridge = context;
+    Parts *parts = context;
     int rank = 0;
-    const char *leaf = room_leaf(&bridge->room, message->topic, &rank);
-    if (home_assistant_is_birth(&bridge->room, message))
-        presence_announce(bridge->presence);
-    else if (leaf && !alarms_take(bridge->alarms, rank, leaf, message))
-        commands_take(bridge->commands, rank, leaf, message);
+    const char *leaf = room_leaf(&parts->room, message->topic, &rank);
+    g_autoptr(GBytes) online = g_bytes_new_static("online", strlen("online"));
+    if (!g_strcmp0(message->topic, parts->room.config->birth_topic) &&
+        g_bytes_equal(message->body, online))
+        room_state_announce(parts->state);
+    else if (leaf && !inbox_take(parts->inbox, rank, leaf, message))
+        commands_take(parts->commands, rank, leaf, message);
 }
 
-static void on_link(void *context, const Reply *reply G_GNUC_UNUSED, const Fault *fault) {
-    Bridge *bridge = context;
-    presence_link(bridge->presence, fault);
+static void on_link(void *context, const Fault *fault) {
+    Parts *parts = context;
+    room_state_link(parts->state, fault);
     if (fault) {
-        commands_fail_waits(bridge->commands, fault);
+        commands_fail_waits(parts->commands, fault);
     } else {
-        commands_review_waits(bridge->commands);
-        alarms_link(bridge->alarms);
+        commands_review_waits(parts->commands);
+        inbox_review(parts->inbox, false);
     }
 }
 
 static void on_event(void *context, const char *type, const cJSON *event) {
-    Bridge *bridge = context;
+    Parts *parts = context;
     g_autofree char *leaf = g_strconcat("events/", type, NULL);
     if (!g_str_equal(type, "reset"))
-        room_publish(&bridge->room, leaf, event, false);
-    presence_event(bridge->presence, type);
-    alarms_event(bridge->alarms, type);
-    commands_review_waits(bridge->commands);
+        room_publish(&parts->room, leaf, event, false);
+    room_state_event(parts->state, type);
+    // The daemon may now take an alarm that it refused.
+    if (g_str_has_prefix(type, "sound.") || g_str_has_prefix(type, "calendar."))
+        inbox_review(parts->inbox, true);
+    commands_review_waits(parts->commands);
 }
 
-static void run(Bridge *bridge, int signal_fd) {
-    g_autoptr(Follower) follower =
-        follower_new(bridge->room.daemon,
-                     (FollowerOptions){.event = on_event, .link = on_link, .context = bridge});
-    struct pollfd fds[2] = {{.fd = signal_fd, .events = POLLIN}};
-    while (!fds[0].revents) {
-        int64_t alarms_ns = alarms_step(bridge->alarms);
-        int64_t presence_ns = presence_step(bridge->presence);
-        int64_t broker_ns = broker_prepare(bridge->room.broker, &fds[1]);
-        int64_t wait_ns = MIN(MIN(alarms_ns, presence_ns), broker_ns) - broker_now_ns();
-        follower_poll(follower, fds, G_N_ELEMENTS(fds),
-                      wait_ns > 0 ? (int)rescale_up(wait_ns, NS_PER_MS, 1) : 0);
-        broker_step(bridge->room.broker, &fds[1]);
+static int serve(const void *context, Bridge *bridge) {
+    const Config *config = context;
+    g_autofree char *will_topic =
+        g_strjoin("/", config->prefix, config->name, "availability", NULL);
+    Parts parts = {
+        .room = {config, (int)config->targets->len, will_topic, bridge, .daemon = bridge->daemon}};
+    Broker *broker = parts.room.broker =
+        broker_new(config, will_topic, (BrokerHooks){on_connected, on_message, on_listed, &parts});
+    parts.commands = commands_new(&parts.room);
+    parts.inbox = inbox_new(&parts.room);
+    parts.state = room_state_new(&parts.room);
+    bridge_follow(bridge, (FollowerOptions){.event = on_event, .link = on_link, .context = &parts});
+    for (bool running = true; running;) {
+        struct pollfd fds[2];
+        int64_t alarms_ns = inbox_step(parts.inbox);
+        int64_t state_ns = room_state_step(parts.state);
+        int64_t broker_ns = broker_prepare(broker, &fds[1]);
+        running = bridge_wait(bridge, fds, 2, MIN(MIN(alarms_ns, state_ns), broker_ns));
+        broker_step(broker, &fds[1]);
     }
-}
-
-static int open_signals(void) {
-    sigset_t signals;
-    sigemptyset(&signals);
-    sigaddset(&signals, SIGINT);
-    sigaddset(&signals, SIGTERM);
-    sigprocmask(SIG_BLOCK, &signals, NULL);
-    signal(SIGPIPE, SIG_IGN);
-    return signalfd(-1, &signals, SFD_CLOEXEC);
-}
-
-// Takes `daemon`.
-static void serve(const Config *config, Client *daemon, int signal_fd) {
-    Bridge bridge = {.room = {.config = config, .daemon = daemon}};
-    g_autofree char *will_topic = room_topic(&bridge.room, OWN_RANK, "availability");
-    bridge.room.broker =
-        broker_new(config, will_topic, (BrokerHooks){on_connected, on_message, on_listed, &bridge});
-    bridge.commands = commands_new(&bridge.room);
-    bridge.alarms = alarms_new(&bridge.room);
-    bridge.presence = presence_new(&bridge.room);
-    run(&bridge, signal_fd);
-    client_free(daemon);
-    presence_free(bridge.presence);
-    alarms_free(bridge.alarms);
-    commands_free(bridge.commands);
+    room_state_free(parts.state);
+    inbox_free(parts.inbox);
+    commands_free(parts.commands);
     // OpenSSL's exit handler would free what that thread is using.
-    if (!broker_free(bridge.room.broker))
+    if (!broker_free(broker))
         _exit(EXIT_SUCCESS);
-}
-
-static int refuse(const Fault *fault) {
-    note("%s", fault->detail);
-    return EXIT_USAGE;
+    return EXIT_SUCCESS;
 }
 
 int main(int argc G_GNUC_UNUSED, char **argv) {
-    g_auto(Config) config;
-    Fault fault;
-    if (!config_load(&config, argv, &fault))
-        return refuse(&fault);
-    if (config.help || config.version) {
-        config.help ? config_print_help() : (void)puts("chime-mqtt " CHIMED_VERSION);
-        return EXIT_SUCCESS;
-    }
-    g_autoptr(Client) daemon =
-        client_new((ClientOptions){.url = config.url, .token_file = config.token_file}, &fault);
-    if (!daemon)
-        return refuse(&fault);
-    if (config.check) {
-        puts("the configuration is valid");
-        return EXIT_SUCCESS;
-    }
-    int signal_fd = open_signals();
-    if (signal_fd < 0) {
-        note("cannot wait for signals: %s", g_strerror(errno));
-        return EXIT_FAILURE;
-    }
-    serve(&config, g_steal_pointer(&daemon), signal_fd);
-    close(signal_fd);
-    return EXIT_SUCCESS;
+    static const BridgeProgram PROGRAM = {
+        .name = "mqtt",
+        .usage = "--broker URL --name NAME [OPTION]...\n"
+                 "Joins one chimed to an MQTT broker, and through it to Home Assistant.",
+        .example = "Once it runs, try:  mosquitto_pub -h BROKER -t chime/all/ring -m rings=2",
+        .options = CONFIG_OPTIONS,
+        .complete = config_complete,
+        .serve = serve,
+    };
+    g_auto(Config) config = {0};
+    return bridge_main(&PROGRAM, &config, argv);
 }

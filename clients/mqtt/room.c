@@ -1,21 +1,17 @@
 #include "mqtt/room.h"
 
-#include "mqtt/note.h"
+#include "client/log.h"
 
 #include <string.h>
 
 enum { BODY_MAX = 1 << 20 };
-
-int room_rank_count(const Room *room) {
-    return (int)room->config->targets->len;
-}
 
 char *room_topic(const Room *room, int rank, const char *leaf) {
     return g_strjoin("/", room->config->prefix, room->config->targets->pdata[rank], leaf, NULL);
 }
 
 const char *room_leaf(const Room *room, const char *topic, int *rank) {
-    for (int each = 0; each < room_rank_count(room); each++) {
+    for (int each = 0; each < room->ranks; each++) {
         g_autofree char *stem = room_topic(room, each, "");
         if (g_str_has_prefix(topic, stem)) {
             *rank = each;
@@ -31,14 +27,14 @@ void room_publish(const Room *room, const char *leaf, const cJSON *json, bool re
     broker_publish(room->broker, topic, text, retain);
 }
 
-void room_report_alarm(const Room *room, const char *topic, bool fleeting, const Reply *reply,
+void room_report_alarm(const Room *room, const char *topic, bool unretained, const Reply *reply,
                        const Fault *fault) {
     g_autoptr(cJSON) result = cJSON_CreateObject();
     json_add_text(result, "topic", topic);
     cJSON_AddBoolToObject(result, "ok", !fault);
     cJSON_AddNumberToObject(result, "status", reply->status ? reply->status : 503);
     json_add_text(result, "error", fault ? fault->detail : NULL);
-    if (fleeting && !fault)
+    if (unretained && !fault)
         json_add_text(result, "notice",
                       "this message was not retained, so a room that is offline will miss it; "
                       "retain every message for this alarm, as with mosquitto_pub -r");
@@ -46,7 +42,7 @@ void room_report_alarm(const Room *room, const char *topic, bool fleeting, const
                           reply->json ? cJSON_Duplicate(reply->json, true) : cJSON_CreateNull());
     room_publish(room, "result", result, false);
     if (fault)
-        note("%.200s: %s", topic, fault->detail);
+        log_line("%.200s: %s", topic, fault->detail);
 }
 
 void room_report(const Room *room, const char *topic, const Reply *reply, const Fault *fault) {
@@ -66,9 +62,9 @@ bool room_admit(const Room *room, const Message *message) {
     return false;
 }
 
-void room_pass(const Room *room, const char *topic, bool fleeting, const char *relation,
-               const char *other_topic) {
+void room_report_unchanged(const Room *room, const char *topic, bool unretained,
+                           const char *relation, const char *other_topic) {
     g_auto(Reply) reply = {.status = 200, .json = cJSON_CreateObject()};
     json_add_text(reply.json, relation, other_topic);
-    room_report_alarm(room, topic, fleeting, &reply, NULL);
+    room_report_alarm(room, topic, unretained, &reply, NULL);
 }

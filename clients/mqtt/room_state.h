@@ -5,19 +5,18 @@
 
 #include "mqtt/room.h"
 
-typedef struct Presence Presence;
+typedef struct RoomState RoomState;
 
-Presence *presence_new(const Room *room);
-// Free the daemon's client first.
-void presence_free(Presence *presence);
+RoomState *room_state_new(const Room *room);
+void room_state_free(RoomState *state);
 
 // The daemon's event stream has opened (`fault` is NULL) or is broken.
-void presence_link(Presence *presence, const Fault *fault);
-void presence_event(Presence *presence, const char *type);
+void room_state_link(RoomState *state, const Fault *fault);
+void room_state_event(RoomState *state, const char *type);
 // Publishes everything afresh.
-void presence_announce(Presence *presence);
+void room_state_announce(RoomState *state);
 // Publishes nothing from a new connection until the room is ready for it; then announces.
-void presence_hold(Presence *presence);
-void presence_release(Presence *presence);
+void room_state_hold(RoomState *state);
+void room_state_release(RoomState *state);
 // Retries what has failed, if that is due. Gives the time for the next call, or NEVER.
-int64_t presence_step(Presence *presence);
+int64_t room_state_step(RoomState *state);

@@ -7,7 +7,7 @@
 #include <mosquitto.h>
 
 typedef struct {
-    struct mosquitto *mosquitto; // its callbacks are given this Session
+    struct mosquitto *mosquitto; // its callbacks are given this Connection
     void *owner;
     GThread *thread; // NULL once it has been joined
     int dialled_fd;  // readable once the thread is done
@@ -15,14 +15,14 @@ typedef struct {
     char complaint[200]; // the library's first, which says more than its codes do
     char *host;
     int port;
-} Session;
+} Connection;
 
 // `will_topic` is set to "offline", retained, when the connection ends in any way.
-Session *session_dial(const Config *config, const char *will_topic, int protocol, void *owner,
-                      Fault *fault);
+Connection *connection_dial(const Config *config, const char *will_topic, int protocol, void *owner,
+                            Fault *fault);
 // Whether the attempt got through; call it once `dialled_fd` is readable.
-bool session_dialled(Session *session, Fault *fault);
+bool connection_dialled(Connection *self, Fault *fault);
 // Turns the library's `code`, with errno, into a fault.
-bool session_check(const Session *session, int code, Fault *fault);
+bool connection_check(const Connection *self, int code, Fault *fault);
 // May be called at any stage. Returns false if that leaves the thread running.
-bool session_end(Session *session);
+bool connection_end(Connection *self);

@@ -1,13 +1,14 @@
 // What the bridge knows of each alarm that came through the broker. The same id may be offered
 // under several targets; the lowest rank wins, whatever the order in which they came.
 //
-// The ledger is saved as a retained message, without the bodies. Being in the broker, it is lost
-// whenever the alarms are, so an alarm that is gone while the ledger lists it was truly removed.
+// The records are saved as a retained message, without the bodies. Being in the broker, they are
+// lost whenever the alarms are, so an alarm that is gone while the records list it was truly
+// removed.
 #pragma once
 
 #include "base/json.h"
 
-enum { LEDGER_MAX = 10000, NO_RANK = -1 };
+enum { RECORDS_MAX = 10000, NO_RANK = -1 };
 
 // Empty stands for none.
 typedef struct {
@@ -20,10 +21,11 @@ typedef struct {
     GBytes *body;         // of `latest`; NULL if that came before the bridge started
     int64_t spent_unix_s; // from then on, setting it again would ring it a second time; or 0
     bool missing;         // retained, yet not met in the listing under way
-    bool fleeting;        // the last fresh message was not retained; not saved
+    bool unretained;      // the last fresh message was not retained; not saved
 } Offer;
 
 typedef struct {
+    GList link; // in Records.all
     char *id;
     Digest applied; // of the body that the daemon last took
     Digest made;    // of the alarm that it made of it
@@ -34,34 +36,36 @@ typedef struct {
     int erase_rank; // a removal came on this target, or NO_RANK
     int asked_rank; // a message on this target calls for the winner to be set, or NO_RANK
     Offer offers[]; // by rank
-} Entry;
+} Record;
 
 typedef struct {
     const GPtrArray *targets;
-    GHashTable *entries; // by id
-} Ledger;
+    int ranks; // how many targets
+    GQueue all;
+    GHashTable *by_id;
+} Records;
 
-Digest digest_of(const void *bytes, size_t size);
+Digest digest_of(GBytes *bytes);
 bool digest_is_set(Digest digest);
 bool digest_equal(Digest a, Digest b);
 
 // `targets` is borrowed.
-Ledger *ledger_new(const GPtrArray *targets);
-void ledger_free(Ledger *ledger);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Ledger, ledger_free)
+Records *records_new(const GPtrArray *targets);
+void records_free(Records *records);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Records, records_free)
 
-// Finds or adds; NULL if the ledger is full.
-Entry *ledger_entry(Ledger *ledger, const char *id);
+// Finds or adds; NULL if the records are full.
+Record *records_find_or_add(Records *records, const char *id);
 // The lowest rank that has an offer, or NO_RANK.
-int ledger_winner(const Ledger *ledger, const Entry *entry);
-// Frees an entry that has nothing left to remember or to do.
-void ledger_tidy(Ledger *ledger, Entry *entry);
+int records_winner(const Records *records, const Record *record);
+// Frees a record that has nothing left to remember or to do.
+void records_tidy(Records *records, Record *record);
 // `body` may be NULL, which withdraws the offer.
 void offer_replace(Offer *offer, GBytes *body);
 
 // The caller frees it.
-cJSON *ledger_write(const Ledger *ledger);
+cJSON *records_write(const Records *records);
 // Adds what it can make sense of, for ids that it does not yet have.
-void ledger_read(Ledger *ledger, const cJSON *json);
-// Whether a saved ledger shows that the broker has retained this offer.
-bool ledger_witnessed(const Ledger *saved, const char *id, int rank);
+void records_read(Records *records, const cJSON *json);
+// Whether saved records show that the broker has retained this offer.
+bool records_show_retained(const Records *saved, const char *id, int rank);

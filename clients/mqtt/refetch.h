@@ -10,6 +10,6 @@ typedef struct {
     void *context;
     bool busy;
     bool outdated; // during `done`: another answer is on its way
-} Fetch;
+} Refetch;
 
-void fetch_start(Fetch *fetch);
+void refetch_start(Refetch *refetch);

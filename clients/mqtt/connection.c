@@ -1,4 +1,4 @@
-#include "mqtt/session.h"
+#include "mqtt/connection.h"
 
 #include <errno.h>
 #include <string.h>
@@ -8,36 +8,35 @@
 enum { KEEPALIVE_S = 15 };
 
 static void clear(void *box) {
-    Session *session = box;
-    mosquitto_destroy(session->mosquitto);
-    if (session->dialled_fd >= 0)
-        close(session->dialled_fd);
-    g_free(session->host);
+    Connection *self = box;
+    mosquitto_destroy(self->mosquitto);
+    if (self->dialled_fd >= 0)
+        close(self->dialled_fd);
+    g_free(self->host);
 }
 
 // No DISCONNECT is sent, so the broker publishes the will.
-bool session_end(Session *session) {
-    GThread *thread = session->thread;
+bool connection_end(Connection *self) {
+    GThread *thread = self->thread;
     if (thread)
         g_thread_unref(thread);
-    g_atomic_rc_box_release_full(session, clear);
+    g_atomic_rc_box_release_full(self, clear);
     return !thread;
 }
 
 static void on_log(struct mosquitto *mosquitto G_GNUC_UNUSED, void *context, int level,
                    const char *text) {
-    Session *session = context;
-    if (level == MOSQ_LOG_ERR && !*session->complaint)
-        g_strlcpy(session->complaint, text, sizeof session->complaint);
+    Connection *self = context;
+    if (level == MOSQ_LOG_ERR && !*self->complaint)
+        g_strlcpy(self->complaint, text, sizeof self->complaint);
 }
 
 static void *dial(void *context) {
-    Session *session = context;
-    session->code =
-        mosquitto_connect(session->mosquitto, session->host, session->port, KEEPALIVE_S);
-    session->error_number = errno;
-    eventfd_write(session->dialled_fd, 1);
-    g_atomic_rc_box_release_full(session, clear);
+    Connection *self = context;
+    self->code = mosquitto_connect(self->mosquitto, self->host, self->port, KEEPALIVE_S);
+    self->error_number = errno;
+    eventfd_write(self->dialled_fd, 1);
+    g_atomic_rc_box_release_full(self, clear);
     return NULL;
 }
 
@@ -55,11 +54,11 @@ static int set_tls(struct mosquitto *mosquitto, const Config *config) {
                              config->cert_file, config->key_file, no_passphrase);
 }
 
-static int configure(Session *session, const Config *config, const char *will_topic, int protocol) {
+static int configure(Connection *self, const Config *config, const char *will_topic, int protocol) {
     static const char WILL[] = "offline";
     // The same id each time makes the broker end a dead connection before it starts the new one.
-    struct mosquitto *mosquitto = session->mosquitto = mosquitto_new(config->id, true, session);
-    if (!mosquitto || session->dialled_fd < 0)
+    struct mosquitto *mosquitto = self->mosquitto = mosquitto_new(config->id, true, self);
+    if (!mosquitto || self->dialled_fd < 0)
         return MOSQ_ERR_ERRNO;
     mosquitto_log_callback_set(mosquitto, on_log);
     mosquitto_int_option(mosquitto, MOSQ_OPT_PROTOCOL_VERSION, protocol);
@@ -70,31 +69,31 @@ static int configure(Session *session, const Config *config, const char *will_to
     return code || !config->tls ? code : set_tls(mosquitto, config);
 }
 
-Session *session_dial(const Config *config, const char *will_topic, int protocol, void *owner,
-                      Fault *fault) {
-    Session *session = g_atomic_rc_box_new(Session);
-    *session = (Session){.owner = owner,
+Connection *connection_dial(const Config *config, const char *will_topic, int protocol, void *owner,
+                            Fault *fault) {
+    Connection *self = g_atomic_rc_box_new(Connection);
+    *self = (Connection){.owner = owner,
                          .dialled_fd = eventfd(0, EFD_CLOEXEC),
                          .host = g_strdup(config->host),
                          .port = config->port};
-    if (!session_check(session, configure(session, config, will_topic, protocol), fault)) {
-        session_end(session);
+    if (!connection_check(self, configure(self, config, will_topic, protocol), fault)) {
+        connection_end(self);
         return NULL;
     }
-    session->thread = g_thread_new("dial", dial, g_atomic_rc_box_acquire(session));
-    return session;
+    self->thread = g_thread_new("dial", dial, g_atomic_rc_box_acquire(self));
+    return self;
 }
 
-bool session_dialled(Session *session, Fault *fault) {
-    g_thread_join(g_steal_pointer(&session->thread));
-    errno = session->error_number;
-    return session_check(session, session->code, fault);
+bool connection_dialled(Connection *self, Fault *fault) {
+    g_thread_join(g_steal_pointer(&self->thread));
+    errno = self->error_number;
+    return connection_check(self, self->code, fault);
 }
 
-bool session_check(const Session *session, int code, Fault *fault) {
+bool connection_check(const Connection *self, int code, Fault *fault) {
     if (code == MOSQ_ERR_SUCCESS)
         return true;
-    const char *reason = *session->complaint ? session->complaint : mosquitto_strerror(code);
+    const char *reason = *self->complaint ? self->complaint : mosquitto_strerror(code);
     return fault_set(fault, FAULT_UNAVAILABLE, "%s%s", reason,
                      strstr(reason, "verif") ? "; use a host name that its certificate holds, and "
                                                "set ca-file if its CA is a private one"

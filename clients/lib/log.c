@@ -1,6 +1,7 @@
-#include "client/printable.h"
+#include "client/log.h"
 
-#include <glib.h>
+#include <errno.h>
+#include <stdio.h>
 
 static gboolean is_unsafe(gunichar character) {
     return g_unichar_iscntrl(character) || (character >= 0x2028 && character <= 0x202e) ||
@@ -18,4 +19,22 @@ char *printable(const char *text) {
             g_string_append_unichar(safe, character);
     }
     return g_string_free(safe, FALSE);
+}
+
+void log_line(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    g_autofree char *escaped = printable(text);
+    const char *name = g_get_prgname();
+    fprintf(stderr, "%s: %s\n", name ? name : program_invocation_short_name, escaped);
+}
+
+void log_if_new(char **last, const char *text) {
+    if (!g_strcmp0(*last, text))
+        return;
+    g_free(*last);
+    *last = g_strdup(text);
+    log_line("%s", text);
 }

@@ -1,0 +1,203 @@
+#include "mqtt/alarm_inbox.h"
+
+#include "base/text.h"
+#include "mqtt/alarm_sync.h"
+#include "mqtt/body.h"
+
+#include <string.h>
+
+typedef enum { LISTING, CONFIRMING, FOLLOWING } Phase;
+
+struct Inbox {
+    const Room *room;
+    Records *records;
+    AlarmSync *sync;
+    Phase phase;
+    bool recalled;    // the saved records have been read, which is done once
+    cJSON *saved;     // the records as this listing brought them, or NULL
+    GArray *held;     // Message: those of the listing, which wait for those records
+    GPtrArray *asked; // the topics being confirmed
+};
+
+static void message_clear(void *pointer) {
+    Message *message = pointer;
+    g_free((char *)message->topic);
+    g_bytes_unref(message->body);
+}
+
+static void take_replayed(Offer *offer, GBytes *body) {
+    Digest digest = digest_of(body);
+    // If it is the one seen before, a later message that was not retained still stands.
+    if (!digest_equal(digest, offer->retained) || digest_equal(digest, offer->latest))
+        offer_replace(offer, body);
+    offer->retained = digest;
+}
+
+static void take_fresh(Inbox *inbox, Record *record, int rank, const Message *message) {
+    Offer *offer = &record->offers[rank];
+    bool removes = !g_bytes_get_size(message->body);
+    offer_replace(offer, removes ? NULL : message->body);
+    offer->unretained = message->unretained;
+    if (message->retained)
+        offer->retained = offer->latest;
+    int winner = records_winner(inbox->records, record);
+    if (winner != NO_RANK && winner < rank) {
+        g_autofree char *winning = sync_topic(inbox->room, record, winner);
+        room_report_unchanged(inbox->room, message->topic, message->unretained, "overridden_by",
+                              winning);
+    } else if (winner == NO_RANK) {
+        record->erase_rank = rank;
+        record->asked_rank = NO_RANK;
+    } else {
+        record->asked_rank = rank;
+    }
+}
+
+static void take(Inbox *inbox, const Message *message) {
+    int rank = 0;
+    const char *id = room_leaf(inbox->room, message->topic, &rank) + strlen(ALARMS_LEAF);
+    Fault fault;
+    if (!text_check_name("alarm", id, &fault)) {
+        room_refuse(inbox->room, message->topic, 400, fault.detail);
+        return;
+    }
+    Record *record = records_find_or_add(inbox->records, id);
+    if (!record) {
+        room_refuse(inbox->room, message->topic, 409, "the limit of 10,000 alarms is reached");
+        return;
+    }
+    record->offers[rank].missing &= !message->retained;
+    bool admitted = room_admit(inbox->room, message);
+    if (admitted && message->replayed)
+        take_replayed(&record->offers[rank], message->body);
+    else if (admitted)
+        take_fresh(inbox, record, rank, message);
+    sync_review(inbox->sync, record);
+}
+
+bool inbox_take(Inbox *inbox, int rank, const char *leaf, const Message *message) {
+    if (rank == OWN_RANK && g_str_equal(leaf, RECORDS_LEAF)) {
+        Fault ignored;
+        if (inbox->phase == LISTING && !inbox->saved)
+            inbox->saved = body_parse(message->body, &ignored);
+        return true;
+    }
+    if (!g_str_has_prefix(leaf, ALARMS_LEAF))
+        return false;
+    if (inbox->phase != LISTING) {
+        take(inbox, message);
+        return true;
+    }
+    Message copy = *message;
+    copy.topic = g_strdup(message->topic);
+    g_bytes_ref(copy.body);
+    g_array_append_val(inbox->held, copy);
+    return true;
+}
+
+// Marks what the broker is thought to retain; a message that brings it takes the mark off.
+static void expect_retained(Inbox *inbox) {
+    for (GList *link = inbox->records->all.head; link; link = link->next)
+        for (int rank = 0; rank < inbox->room->ranks; rank++) {
+            Offer *offer = &((Record *)link->data)->offers[rank];
+            offer->missing = digest_is_set(offer->retained);
+        }
+}
+
+// Asks by name for each offer that is missing; or, with no `saved`, withdraws it.
+static void settle_missing(Inbox *inbox, const Records *saved) {
+    for (GList *link = inbox->records->all.head; link; link = link->next)
+        for (int rank = 0; rank < inbox->room->ranks; rank++) {
+            Record *record = link->data;
+            Offer *offer = &record->offers[rank];
+            if (!offer->missing)
+                continue;
+            if (!saved) {
+                offer_replace(offer, NULL);
+                *offer = (Offer){0};
+            } else if (records_show_retained(saved, record->id, rank)) {
+                char *topic = sync_topic(inbox->room, record, rank);
+                broker_subscribe(inbox->room->broker, topic, true);
+                g_ptr_array_add(inbox->asked, topic);
+            } else {
+                // The broker has lost its memory. The alarm stays, as one never retained does.
+                offer->retained = (Digest){0};
+                offer->missing = false;
+            }
+        }
+}
+
+static void compare_listing(Inbox *inbox, bool refused) {
+    g_autoptr(cJSON) saved = g_steal_pointer(&inbox->saved);
+    g_autoptr(Records) listed = records_new(inbox->records->targets);
+    records_read(listed, saved);
+    if (!inbox->recalled)
+        records_read(inbox->records, saved);
+    inbox->recalled = true;
+    sync_saw_saved(inbox->sync, saved);
+
+    expect_retained(inbox);
+    for (guint i = 0; i < inbox->held->len; i++)
+        take(inbox, &g_array_index(inbox->held, Message, i));
+    g_array_set_size(inbox->held, 0);
+    if (!refused)
+        settle_missing(inbox, listed);
+}
+
+bool inbox_listed(Inbox *inbox, bool refused) {
+    if (inbox->phase == LISTING) {
+        compare_listing(inbox, refused);
+        inbox->phase = CONFIRMING;
+        if (inbox->asked->len)
+            return false;
+    }
+    if (!refused)
+        settle_missing(inbox, NULL);
+    for (guint i = 0; i < inbox->asked->len; i++)
+        broker_unsubscribe(inbox->room->broker, inbox->asked->pdata[i]);
+    inbox->phase = FOLLOWING;
+    sync_review_all(inbox->sync, false);
+    return true;
+}
+
+void inbox_subscribe(Inbox *inbox) {
+    const Room *room = inbox->room;
+    inbox->phase = LISTING;
+    g_clear_pointer(&inbox->saved, cJSON_Delete);
+    g_array_set_size(inbox->held, 0);
+    g_ptr_array_set_size(inbox->asked, 0);
+    g_autofree char *records = room_topic(room, OWN_RANK, RECORDS_LEAF);
+    broker_subscribe(room->broker, records, true);
+    for (int rank = 0; rank < room->ranks; rank++) {
+        g_autofree char *filter = room_topic(room, rank, ALARMS_LEAF "+/#");
+        broker_subscribe(room->broker, filter, true);
+    }
+}
+
+void inbox_review(Inbox *inbox, bool unset_only) {
+    sync_review_all(inbox->sync, unset_only);
+}
+
+int64_t inbox_step(Inbox *inbox) {
+    return inbox->phase == FOLLOWING ? sync_step(inbox->sync) : NEVER;
+}
+
+Inbox *inbox_new(const Room *room) {
+    Inbox *inbox = g_new(Inbox, 1);
+    *inbox = (Inbox){.room = room,
+                     .records = records_new(room->config->targets),
+                     .held = g_array_new(false, false, sizeof(Message)),
+                     .asked = g_ptr_array_new_with_free_func(g_free)};
+    inbox->sync = sync_new(room, inbox->records);
+    g_array_set_clear_func(inbox->held, message_clear);
+    return inbox;
+}
+
+void inbox_free(Inbox *inbox) {
+    sync_free(inbox->sync);
+    records_free(inbox->records);
+    cJSON_Delete(inbox->saved);
+    g_array_unref(inbox->held);
+    g_ptr_array_unref(inbox->asked);
+    g_free(inbox);
+}
