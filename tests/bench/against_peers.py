@@ -9,14 +9,14 @@ from statistics import median
 
 import numpy as np
 
-from harness import BUILD
+from harness import BUILD, Device
 from tools import Row, Webhook, daemon, first_sound_time, resident_mb, send, thread_totals
 
 TONE = "/v1/tone?hz=880&ms=50"
 
 
-def webhook_beside(chimed, folder):
-    return Webhook(folder / "peer", chimed.post(TONE + "&preview=wav").body)
+def webhook_beside(chimed, device):
+    return Webhook(device, chimed.post(TONE + "&preview=wav").body)
 
 
 def latency_ms(device, port, path):
@@ -25,21 +25,30 @@ def latency_ms(device, port, path):
 
 
 def response(folder):
-    with daemon(folder) as chimed, webhook_beside(chimed, folder) as peer:
+    with daemon(folder) as chimed, webhook_beside(chimed, Device(folder / "peer")) as peer:
         for minute in range(50):
             chimed.post("/v1/alarms", cron=f"{minute} 7 1 1 *", label=f"alarm {minute}").ok()
         ours, theirs = zip(*[(latency_ms(chimed.device, chimed.port, TONE),
                               latency_ms(peer.device, peer.port, "/hooks/beep"))
                              for _ in range(50)])
         yield Row("Request to first sample, median", median(ours), median(theirs), "ms", 0.25)
-        yield Row("Resident memory, 50 alarms, after 50 sounds", resident_mb(chimed.process),
-                  resident_mb(peer.process), "MB", 1)
-        yield Row("Of that, not backed by a file", resident_mb(chimed.process, "RssAnon"),
-                  resident_mb(peer.process, "RssAnon"), "MB")
         time.sleep(3)
         before = thread_totals(chimed.process, 2)
         time.sleep(20)
         yield Row("Wake-ups in 20 s at rest", thread_totals(chimed.process, 2) - before, at_most=0)
+
+
+def memory(folder):
+    ours, theirs = (Device(folder / name).with_system_configuration() for name in ("own", "peer"))
+    with daemon(folder, device=ours) as chimed, webhook_beside(chimed, theirs) as peer:
+        for minute in range(50):
+            chimed.post("/v1/alarms", cron=f"{minute} 7 1 1 *", label=f"alarm {minute}").ok()
+            latency_ms(ours, chimed.port, TONE)
+            latency_ms(theirs, peer.port, "/hooks/beep")
+        yield Row("Own memory, 50 alarms, after 50 sounds", resident_mb(chimed.process, "RssAnon"),
+                  resident_mb(peer.process, "RssAnon"), "MB", 1)
+        yield Row("Resident, with the libraries' shared pages", resident_mb(chimed.process),
+                  resident_mb(peer.process), "MB")
 
 
 def punctuality(folder):
@@ -61,7 +70,7 @@ def punctuality(folder):
         due, heard = first_sound_time(device, act)
         return abs(heard - due) * 1000
 
-    with daemon(folder) as chimed, webhook_beside(chimed, folder) as peer:
+    with daemon(folder) as chimed, webhook_beside(chimed, Device(folder / "peer")) as peer:
         ours, theirs = zip(*[(offset_ms(chimed.device, our_alarm),
                               offset_ms(peer.device, aplay_on_the_second)) for _ in range(9)])
     yield Row("An alarm's first sample off its second, median", median(ours), median(theirs), "ms",
@@ -129,4 +138,4 @@ def gaps(folder):
                   at_most=0)
 
 
-BENCHMARKS = [response, punctuality, stopping, throughput, rendering, gaps]
+BENCHMARKS = [response, memory, punctuality, stopping, throughput, rendering, gaps]

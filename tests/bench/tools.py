@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import Daemon, Device, wait_until
+from harness import Daemon, wait_until
 
 
 @dataclass
@@ -80,8 +80,8 @@ def first_sound_time(device, act):
 class Webhook:
     """The peer: adnanh/webhook running aplay on a WAV file, into its own paced device."""
 
-    def __init__(self, folder, wav):
-        self.device = Device(folder)
+    def __init__(self, device, wav):
+        self.device, folder = device, device.folder
         (folder / "beep.wav").write_bytes(wav)
         self.aplay = ["/usr/bin/aplay", "-q", str(folder / "beep.wav")]
         self.env = os.environ | self.device.env

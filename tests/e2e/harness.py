@@ -92,6 +92,14 @@ class Device:
         """)
         self.env = {"ALSA_CONFIG_PATH": str(folder / "asound.conf")}
 
+    def with_system_configuration(self):
+        """As users have it, which costs time and memory. The default device is still this one."""
+        own = self.folder / "asound.conf"
+        own.write_text(own.read_text().replace("pcm.default", "pcm.!default").split("pcm.plug")[0])
+        (self.folder / ".asoundrc").symlink_to(own)
+        self.env = {"ALSA_CONFIG_PATH": "/usr/share/alsa/alsa.conf", "HOME": str(self.folder)}
+        return self
+
     def set(self, flag, on=True):
         """flag: unplugged, busy, stalled or hung."""
         (self.folder / flag).touch() if on else (self.folder / flag).unlink()
