@@ -41,6 +41,15 @@ pkg_check_modules(MHD REQUIRED IMPORTED_TARGET libmicrohttpd)
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
 pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
 
+# Routes, fields and chimectl's options all follow from api/openapi.json.
+find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
+set(generated ${PROJECT_BINARY_DIR}/generated)
+set_property(DIRECTORY PROPERTY CMAKE_CONFIGURE_DEPENDS api/generate.py api/openapi.json
+                                                        docs/man/chimectl.1.in)
+execute_process(COMMAND ${Python3_EXECUTABLE} ${PROJECT_SOURCE_DIR}/api/generate.py ${generated}
+                COMMAND_ERROR_IS_FATAL ANY)
+include_directories(${generated})
+
 # chimed_folder(NAME DIR USES...) makes a library of the C files in DIR. Its headers are reached as
 # "NAME/header.h", and only by targets that name it, so an include against the layering fails.
 function(chimed_folder name dir)

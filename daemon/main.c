@@ -1,4 +1,5 @@
 // Joins the daemon's services to its HTTP side, and runs the loop.
+#include "app/app.h"
 #include "host/log.h"
 #include "host/supervisor.h"
 #include "output/output.h"
@@ -28,7 +29,7 @@ static bool audio_is_alive(void *context, int64_t period_ns) {
 }
 
 static char *status_line(void *context) {
-    return services_status_line(context);
+    return app_status_line(context);
 }
 
 static void on_event(void *context, const char *type G_GNUC_UNUSED,
@@ -58,7 +59,7 @@ static bool stop_on_signals(sd_event *loop, bool *stopping) {
 
 static int serve(const Config *config) {
     Fault fault;
-    if (!api_check(config, &fault))
+    if (!server_check(config, &fault))
         return fail(&fault);
     g_autoptr(sd_event) loop = NULL;
     bool stopping = false;
@@ -67,7 +68,8 @@ static int serve(const Config *config) {
         return EXIT_FAILURE;
     }
     g_auto(Services) services = {0};
-    Api *api = services_start(&services, config, loop, &fault) ? api_new(&services, &fault) : NULL;
+    Api *api =
+        app_start(&services, config, loop, &fault) ? api_new(&services, config, &fault) : NULL;
     if (!api)
         return fail(&fault);
     Supervisor *supervisor =
@@ -113,7 +115,7 @@ int main(int argc, char **argv) {
     case ACTION_SERVE:
         return serve(&config);
     case ACTION_CHECK:
-        if (!api_check(&config, &fault))
+        if (!server_check(&config, &fault))
             return fail(&fault);
         printf("%s is good\n", config.path ? config.path : "the configuration");
         break;

@@ -14,7 +14,8 @@ foreach(source ${unit_tests})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   target_include_directories(${name} PRIVATE unit)
   target_compile_definitions(${name} PRIVATE SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  target_link_libraries(${name} PRIVATE ${folder} PkgConfig::CMOCKA)
+  target_link_libraries(${name} PRIVATE ${folder} PkgConfig::CMOCKA
+                        $<TARGET_PROPERTY:${folder},LINK_LIBRARIES>)
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
 

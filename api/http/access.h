@@ -4,7 +4,8 @@
 // time.
 #pragma once
 
-#include "resources/routes.h"
+#include "app/config.h"
+#include "http/router.h"
 
 typedef struct Access Access;
 

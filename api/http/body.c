@@ -1,8 +1,6 @@
 #include "http/body.h"
 
-#include "http/exchange.h"
-#include "http/form.h"
-#include "resources/api.h"
+#include "http/state.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -17,6 +15,7 @@ enum {
     UPLOAD_BLOCK = 448 * 1024,
     SMALL_BODY = 4096, // is let in however many others are arriving
     LARGE_BODY = 32768,
+    LARGE_BODIES_MAX = 16, // whose fields exist at once; they can take 10 MB each
 };
 
 static bool check_size(int64_t size, int64_t limit, Fault *fault) {
@@ -32,25 +31,33 @@ bool body_check_size(const Request *request, int64_t size, Fault *fault) {
 
 static void drop_buffer(Request *request) {
     if (request->body && !request->is_upload)
-        request->api->buffered_bytes -= request->body->len;
+        request->server->buffered_bytes -= request->body->len;
     g_clear_pointer(&request->body, g_byte_array_unref);
+}
+
+static void close_file(void *fd, int cancel_fd G_GNUC_UNUSED) {
+    close(GPOINTER_TO_INT(fd));
 }
 
 void body_drop(Request *request) {
     drop_buffer(request);
-    if (request->upload_fd >= 0)
-        offload_close(request->api->offload, request->upload_fd);
+    // Its blocks may take long to free.
+    if (request->upload_fd >= 0 && request->server->worker)
+        worker_submit(request->server->worker,
+                      (Task){close_file, .context = GINT_TO_POINTER(request->upload_fd)});
+    else if (request->upload_fd >= 0)
+        close(request->upload_fd);
     request->upload_fd = -1;
-    request->api->uploads -= request->is_upload;
+    request->server->uploads -= request->is_upload;
     request->is_upload = false;
 }
 
 static bool admit_upload(Request *request, Fault *fault) {
-    if (!request->is_upload && request->api->uploads >= UPLOADS_MAX)
+    if (!request->is_upload && request->server->uploads >= UPLOADS_MAX)
         return fault_set(fault, FAULT_TOO_MANY,
                          "the limit of %d uploads at once is reached; try again shortly",
                          UPLOADS_MAX);
-    request->api->uploads += !request->is_upload;
+    request->server->uploads += !request->is_upload;
     request->is_upload = true;
     return true;
 }
@@ -58,12 +65,12 @@ static bool admit_upload(Request *request, Fault *fault) {
 static bool admit_bytes(Request *request, size_t size, Fault *fault) {
     if (request->route->guard == GUARD_OPEN)
         return fault_invalid(fault, NULL, "this route takes no body");
-    if (request->body_size > SMALL_BODY && request->api->buffered_bytes > ALL_BODIES_MAX)
+    if (request->body_size > SMALL_BODY && request->server->buffered_bytes > ALL_BODIES_MAX)
         return fault_set(fault, FAULT_TOO_MANY,
                          "large requests have filled the limit of %d MiB between them; try again "
                          "shortly",
                          (int)(ALL_BODIES_MAX / MIB));
-    request->api->buffered_bytes += (int64_t)size;
+    request->server->buffered_bytes += (int64_t)size;
     return true;
 }
 
@@ -80,9 +87,8 @@ bool body_receive(Request *request, const char *data, size_t size, Fault *fault)
     return true;
 }
 
-static bool write_block(void *context, const cJSON *fields G_GNUC_UNUSED, Fault *fault) {
-    Request *request = context;
-    const char *folder = request->api->services->config->state_dir;
+static bool write_block(void *state G_GNUC_UNUSED, Request *request, Fault *fault) {
+    const char *folder = request->server->options.config->state_dir;
     if (request->upload_fd < 0) {
         g_autofree char *path = g_build_filename(folder, "upload-XXXXXX", NULL);
         request->upload_fd = g_mkstemp_full(path, O_RDWR | O_CLOEXEC, 0600);
@@ -106,20 +112,14 @@ static bool receive_more(void *context G_GNUC_UNUSED, Request *request,
 }
 
 bool body_write_block(Request *request) {
-    static const Chore WRITE = {.run = write_block, .then = receive_more};
+    static const SlowStep WRITE = {.run = write_block, .then = receive_more};
     if (!request->is_upload || request->body->len < UPLOAD_BLOCK)
         return false;
-    offload_chore(request, LANE_DISK, &WRITE, request);
+    offload_submit(request, &WRITE, NULL);
     return true;
 }
 
-static bool check_names(const Request *request, Fault *fault) {
-    const char *names = request->route->fields;
-    return fields_check_names(request->fields, names ? names : "", fault);
-}
-
-static bool read_fields(void *context, const cJSON *fields G_GNUC_UNUSED, Fault *fault) {
-    Request *request = context;
+static bool read_fields(void *state G_GNUC_UNUSED, Request *request, Fault *fault) {
     GByteArray *body = request->body;
     if (request->is_upload) {
         g_byte_array_set_size(body, (guint)request->body_size);
@@ -127,9 +127,10 @@ static bool read_fields(void *context, const cJSON *fields G_GNUC_UNUSED, Fault 
             return fault_set(fault, FAULT_STORAGE, "cannot read the upload back: %s",
                              g_strerror(errno));
     }
-    return (!body || form_read_body(body->data, body->len, request->content_type,
-                                    request->route->main_text, request->fields, fault)) &&
-           check_names(request, fault);
+    return (!body ||
+            form_read_body(body->data, body->len, request->content_type, request->route->main_text,
+                           request->server->options.check_form, request->fields, fault)) &&
+           fields_check_names(request->fields, request->route->fields, fault);
 }
 
 static bool handle_fields(void *context G_GNUC_UNUSED, Request *request, Fault *fault) {
@@ -138,20 +139,21 @@ static bool handle_fields(void *context G_GNUC_UNUSED, Request *request, Fault *
 }
 
 bool request_read_body(Request *request, Handler then, Fault *fault) {
-    static const Chore READ = {.run = read_fields, .then = handle_fields};
+    static const SlowStep READ = {.run = read_fields, .then = handle_fields};
     if (!check_size(request->body_size, BODY_MAX, fault))
         return false;
     request->handle = then;
     request->content_type =
         request->body ? request_header(request, MHD_HTTP_HEADER_CONTENT_TYPE) : NULL;
     if (request->body_size < LARGE_BODY)
-        return request_chore(request, false, &READ, request, fault);
-    // The reply may be as long, and cannot be refused once the change is made.
-    if (!request_reserve(request, request->body_size, fault) ||
-        !connection_hold_briefly(request->connection, fault))
-        return false;
-    offload_large_body(request, &READ);
-    return true;
+        return read_fields(NULL, request, fault) && handle_fields(NULL, request, fault);
+    if (request->server->large_bodies == LARGE_BODIES_MAX)
+        return fault_set(fault, FAULT_TOO_MANY,
+                         "the limit of %d large requests in hand is reached; try again shortly",
+                         LARGE_BODIES_MAX);
+    request->server->large_bodies++;
+    request->is_large = true;
+    return request_offload(request, &READ, NULL, fault);
 }
 
 static bool handle_upload(void *context G_GNUC_UNUSED, Request *request, Fault *fault) {
@@ -159,19 +161,9 @@ static bool handle_upload(void *context G_GNUC_UNUSED, Request *request, Fault *
 }
 
 bool body_finish(Request *request, Fault *fault) {
-    static const Chore WRITE = {.run = write_block, .then = handle_upload};
+    static const SlowStep WRITE = {.run = write_block, .then = handle_upload};
     if (!request->is_upload)
         return request_read_body(request, request->route->handle, fault);
-    if (!check_names(request, fault) || !connection_hold_briefly(request->connection, fault))
-        return false;
-    offload_chore(request, LANE_DISK, &WRITE, request);
-    return true;
-}
-
-int request_upload_fd(const Request *request) {
-    return request->upload_fd;
-}
-
-int64_t request_upload_size(const Request *request) {
-    return request->body_size;
+    return fields_check_names(request->fields, request->route->fields, fault) &&
+           request_offload(request, &WRITE, NULL, fault);
 }

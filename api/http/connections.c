@@ -1,6 +1,7 @@
 #include "http/connections.h"
 
 #include "base/units.h"
+#include "host/clock.h"
 #include "host/timer.h"
 
 #include <netinet/in.h>

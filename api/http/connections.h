@@ -8,6 +8,8 @@
 
 #include "http/request.h"
 
+#include <systemd/sd-event.h>
+
 enum { CONNECTIONS_MAX = 512, CONNECTIONS_HELD_MAX = 384, CONNECTIONS_BRIEF_ROOM = 64 };
 
 typedef struct Connections Connections;

@@ -1,7 +1,6 @@
 #include "http/form.h"
 
 #include "base/text.h"
-#include "score/read.h"
 
 #include <string.h>
 
@@ -45,41 +44,24 @@ static bool add_field(cJSON *fields, const char *name, cJSON *value, Fault *faul
     return false;
 }
 
-// A "+" is a sharp or joins two pitches, yet encoders (curl's too) write a space that way. It is a
-// space if an encoder left its marks, or if the tune makes no sense otherwise.
-static bool plus_changes_tune(const char *raw) {
-    if (!strchr(raw, '+') || strchr(raw, '%'))
-        return false;
-    if (raw[strspn(raw, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-.~*!+")])
-        return true;
-    g_autoptr(cJSON) literal = cJSON_CreateObject();
-    json_add_text(literal, "tune", raw);
-    Fault ignored;
-    g_autoptr(Score) score = score_read_tune(literal, &ignored);
-    return score != NULL;
-}
-
-static bool read_pair(const char *pair, cJSON *fields, Fault *fault) {
+static bool read_pair(const char *pair, FormCheck check, cJSON *fields, Fault *fault) {
     size_t name_size = strcspn(pair, "=");
     const char *raw = pair + name_size + (pair[name_size] == '=');
     g_autofree char *name = form_unescape(pair, name_size, true, fault);
     if (!name)
         return false;
-    if (g_str_equal(name, "tune") && plus_changes_tune(raw))
-        return fault_invalid(
-            fault, name,
-            "in a form '+' is a space, but in this tune it could be meant as itself; for that, use "
-            "curl --data-urlencode or %%2B; for spaces, write %%20, or send the tune in JSON");
+    if (check && !check(name, raw, fault))
+        return false;
     g_autofree char *value = form_unescape(raw, strlen(raw), true, fault);
     if (!value)
         return fault_blame(fault, name);
     return add_field(fields, name, cJSON_CreateString(value), fault);
 }
 
-bool form_read(const char *query, cJSON *fields, Fault *fault) {
+bool form_read(const char *query, FormCheck check, cJSON *fields, Fault *fault) {
     g_autofree char *copy = g_strdup(query);
     for (char *rest = copy, *pair; (pair = strsep(&rest, "&"));)
-        if (*pair && !read_pair(pair, fields, fault))
+        if (*pair && !read_pair(pair, check, fields, fault))
             return false;
     return true;
 }
@@ -101,7 +83,7 @@ static bool has_type(const char *content_type, const char *type) {
 }
 
 bool form_read_body(const void *body, size_t size, const char *content_type, const char *main_text,
-                    cJSON *fields, Fault *fault) {
+                    FormCheck check, cJSON *fields, Fault *fault) {
     if (has_type(content_type, "multipart/"))
         return fault_invalid(fault, NULL,
                              "multipart forms are not read; with curl use -d for fields, and "
@@ -115,7 +97,7 @@ bool form_read_body(const void *body, size_t size, const char *content_type, con
     if (*start == '{')
         return read_json(text, fields, fault);
     if (text_starts_form(start) && !(main_text && has_type(content_type, "text/plain")))
-        return form_read(g_strchomp(start), fields, fault);
+        return form_read(g_strchomp(start), check, fields, fault);
     if (main_text)
         return add_field(fields, main_text, cJSON_CreateString(text), fault);
     return fault_invalid(fault, NULL,

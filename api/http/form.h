@@ -8,8 +8,11 @@
 // Percent-decodes to UTF-8 text. A "%" that starts no escape is itself. The caller frees it.
 char *form_unescape(const char *text, size_t size, bool plus_is_space, Fault *fault);
 
+// May refuse a field of a form while its value is still encoded.
+typedef bool (*FormCheck)(const char *name, const char *encoded, Fault *fault);
+
 // Both add to `fields`, and refuse a name that is already there.
-bool form_read(const char *query, cJSON *fields, Fault *fault);
-// `content_type` and `main_text` may be NULL.
+bool form_read(const char *query, FormCheck check, cJSON *fields, Fault *fault);
+// `content_type`, `main_text` and `check` may be NULL.
 bool form_read_body(const void *body, size_t size, const char *content_type, const char *main_text,
-                    cJSON *fields, Fault *fault);
+                    FormCheck check, cJSON *fields, Fault *fault);

@@ -1,13 +1,7 @@
 // Answers a request, at once or after holding it.
-#include "http/exchange.h"
-
-#include "resources/api.h"
+#include "http/state.h"
 
 #include <string.h>
-
-_Static_assert((ssize_t)MHD_CONTENT_READER_END_OF_STREAM == STREAM_END &&
-                   (ssize_t)MHD_CONTENT_READER_END_WITH_ERROR == STREAM_ERROR,
-               "a stream's results go to libmicrohttpd as they are");
 
 #define RESERVED_MAX (48 * MIB)
 
@@ -26,7 +20,7 @@ void request_wake(Request *request) {
     request->suspended = false;
     request->hangup_source = sd_event_source_disable_unref(request->hangup_source);
     MHD_resume_connection(request->mhd);
-    server_kick(request->api->server);
+    timer_set(request->server->kick_timer, 0);
 }
 
 void request_drop(Request *request) {
@@ -34,7 +28,7 @@ void request_drop(Request *request) {
     request_wake(request);
 }
 
-void exchange_abandon(Request *request) {
+void request_abandon(Request *request) {
     if (!request->abandoned) {
         if (request->suspended)
             request_drop(request);
@@ -50,50 +44,53 @@ void exchange_abandon(Request *request) {
 
 static int on_hangup(sd_event_source *source G_GNUC_UNUSED, int fd G_GNUC_UNUSED,
                      uint32_t events G_GNUC_UNUSED, void *context) {
-    exchange_abandon(context);
+    request_abandon(context);
     return 0;
 }
 
 // libmicrohttpd does not see a suspended connection close.
 static void watch_for_hangup(Request *request) {
-    if (request->suspended && !request->away && !request->hangup_source &&
-        sd_event_add_io(request->api->services->loop, &request->hangup_source,
+    if (request->suspended && !request->deferred && !request->hangup_source &&
+        sd_event_add_io(request->server->options.loop, &request->hangup_source,
                         connection_fd(request->connection), EPOLLRDHUP, on_hangup, request) < 0)
         request_drop(request);
 }
 
-void exchange_suspend(Request *request) {
+void request_suspend(Request *request) {
     request->suspended = true;
     MHD_suspend_connection(request->mhd);
     watch_for_hangup(request);
 }
 
-static bool hold(Request *request, void (*abandoned)(void *context), void *context) {
+bool request_hold(Request *request, void (*abandoned)(void *context), void *context, Fault *fault) {
+    if (!connection_hold(request->connection, fault))
+        return false;
     request->abandoned = abandoned;
     request->abandoned_context = context;
+    request->deferred = false;
+    request_free_fields(request);
     watch_for_hangup(request);
     return true;
 }
 
-bool request_hold(Request *request, void (*abandoned)(void *context), void *context, Fault *fault) {
-    return connection_hold(request->connection, fault) && hold(request, abandoned, context);
+bool request_defer(Request *request, Fault *fault) {
+    return request->deferred = connection_hold_briefly(request->connection, fault);
 }
 
-bool request_hold_briefly(Request *request, void (*abandoned)(void *context), void *context,
-                          Fault *fault) {
-    request->needs_fields = connection_hold_briefly(request->connection, fault);
-    return request->needs_fields && hold(request, abandoned, context);
+void request_defer_always(Request *request) {
+    request_defer(request, &(Fault){0});
+    request->deferred = true;
 }
 
 static void reserve(Request *request, int64_t bytes) {
     if (bytes < MAX(SMALL_REPLY, request->reserved_bytes))
         return;
-    request->api->reserved_bytes += bytes - request->reserved_bytes;
+    request->server->reserved_bytes += bytes - request->reserved_bytes;
     request->reserved_bytes = bytes;
 }
 
 bool request_reserve(Request *request, int64_t bytes, Fault *fault) {
-    int64_t others = request->api->reserved_bytes - request->reserved_bytes;
+    int64_t others = request->server->reserved_bytes - request->reserved_bytes;
     if (bytes >= SMALL_REPLY && others && others + bytes > RESERVED_MAX)
         return fault_set(fault, FAULT_TOO_MANY,
                          "previews and long replies have filled the limit of %d MiB between them; "
@@ -103,12 +100,11 @@ bool request_reserve(Request *request, int64_t bytes, Fault *fault) {
     return true;
 }
 
-bool reply_header(Request *request, const char *name, const char *value) {
+void reply_header(Request *request, const char *name, const char *value) {
     if (!request->headers)
         request->headers = g_ptr_array_new_with_free_func(g_free);
     g_ptr_array_add(request->headers, g_strdup(name));
     g_ptr_array_add(request->headers, g_strdup(value));
-    return true;
 }
 
 static bool set_reply(Request *request, unsigned status, const char *content_type,
@@ -123,6 +119,7 @@ static bool set_reply(Request *request, unsigned status, const char *content_typ
     request->response = response;
     request->status = status;
     request->abandoned = NULL;
+    request->deferred = false;
     request_wake(request);
     return true;
 }
@@ -152,7 +149,7 @@ static bool reply_printed(Request *request, unsigned status, const char *content
 }
 
 bool reply_json(Request *request, unsigned status, cJSON *json) {
-    return reply_printed(request, status, "application/json", json);
+    return json && reply_printed(request, status, "application/json", json);
 }
 
 bool reply_text(Request *request, const char *content_type, GString *text) {
@@ -165,12 +162,6 @@ bool reply_static(Request *request, unsigned status, const char *content_type, c
     connection_credit(request->connection, (int64_t)size);
     return set_reply(request, status, content_type,
                      MHD_create_response_from_buffer(size, (void *)bytes, MHD_RESPMEM_PERSISTENT));
-}
-
-bool reply_empty(Request *request) {
-    connection_credit(request->connection, 0);
-    return set_reply(request, MHD_HTTP_NO_CONTENT, NULL,
-                     MHD_create_response_from_buffer(0, NULL, MHD_RESPMEM_PERSISTENT));
 }
 
 bool reply_fault(Request *request, const Fault *fault, cJSON *extra) {
@@ -198,42 +189,76 @@ bool reply_fault(Request *request, const Fault *fault, cJSON *extra) {
     return reply_printed(request, status, "application/problem+json", problem);
 }
 
+// What a POST has made lies under its path, by its id.
+static void add_location(Request *request, const cJSON *made) {
+    const char *path = request->route->path;
+    g_autofree char *location =
+        g_strdup_printf("%.*s%s%s", (int)strcspn(path, "{"), path, request->name ? "" : "/",
+                        request->name ?: json_get_text(made, "id"));
+    reply_header(request, MHD_HTTP_HEADER_LOCATION, location);
+}
+
+static void complete(void *context, cJSON *result, bool created, const Fault *failure) {
+    Request *request = context;
+    if (result && created)
+        add_location(request, result);
+    if (failure)
+        reply_fault(request, failure, NULL);
+    else if (!reply_json(request, created ? MHD_HTTP_CREATED : MHD_HTTP_OK, result))
+        reply_static(request, MHD_HTTP_NO_CONTENT, NULL, "", 0);
+}
+
+Completion request_completion(Request *request) {
+    return (Completion){complete, request};
+}
+
+static void make_more(Request *request, size_t size) {
+    GString *text = g_string_truncate(request->streamed, request->sent = 0);
+    while (!request->stream_ended && text->len < size) {
+        size_t before = text->len;
+        request->stream_ended = !request->stream.write(request->stream.context, text);
+        if (request->is_endless && text->len == before)
+            break;
+    }
+}
+
 static ssize_t read_stream(void *context, uint64_t position G_GNUC_UNUSED, char *buffer,
                            size_t size) {
     Request *request = context;
-    ssize_t count = request->stream.read(request->stream.context, buffer, size);
-    if (count > 0)
-        connection_credit(request->connection, count);
-    return count;
-}
-
-static ssize_t read_endless(void *context, uint64_t position G_GNUC_UNUSED, char *buffer,
-                            size_t size) {
-    Request *request = context;
     if (connection_closing(request->connection))
-        return STREAM_ERROR;
-    ssize_t count = request->stream.read(request->stream.context, buffer, size);
-    if (count == 0 && !request->suspended)
-        exchange_suspend(request);
-    return count;
+        return MHD_CONTENT_READER_END_WITH_ERROR;
+    if (request->sent == request->streamed->len)
+        make_more(request, size);
+    size = MIN(size, request->streamed->len - request->sent);
+    memcpy(buffer, request->streamed->str + request->sent, size);
+    request->sent += size;
+    // Where the length was promised, we are asked for more only if the stream fell short.
+    if (!size && request->stream_ended)
+        return request->is_sized ? MHD_CONTENT_READER_END_WITH_ERROR
+                                 : MHD_CONTENT_READER_END_OF_STREAM;
+    if (!request->is_endless)
+        connection_credit(request->connection, (int64_t)size);
+    else if (!size && !request->suspended)
+        request_suspend(request);
+    return (ssize_t)size;
 }
 
-static bool set_stream(Request *request, const char *content_type, Stream stream, size_t block,
-                       MHD_ContentReaderCallback read) {
+bool reply_stream(Request *request, const char *content_type, TextStream stream, int64_t size) {
     request->stream = stream;
-    uint64_t size = stream.size < 0 ? MHD_SIZE_UNKNOWN : (uint64_t)stream.size;
-    return set_reply(request, MHD_HTTP_OK, content_type,
-                     MHD_create_response_from_callback(size, block, read, request, NULL));
+    request->streamed = g_string_new(NULL);
+    request->is_sized = size >= 0;
+    if (!request->is_endless)
+        connection_credit(request->connection, 0);
+    return set_reply(
+        request, MHD_HTTP_OK, content_type,
+        MHD_create_response_from_callback(size < 0 ? MHD_SIZE_UNKNOWN : (uint64_t)size,
+                                          request->is_endless ? ENDLESS_BLOCK : STREAM_BLOCK,
+                                          read_stream, request, NULL));
 }
 
-bool reply_stream(Request *request, const char *content_type, Stream stream) {
-    connection_credit(request->connection, 0);
-    return set_stream(request, content_type, stream, STREAM_BLOCK, read_stream);
-}
-
-bool reply_endless(Request *request, const char *content_type, Stream stream, Fault *fault) {
-    if (connection_hold(request->connection, fault))
-        return set_stream(request, content_type, stream, ENDLESS_BLOCK, read_endless);
+bool reply_endless(Request *request, const char *content_type, TextStream stream, Fault *fault) {
+    if ((request->is_endless = connection_hold(request->connection, fault)))
+        return reply_stream(request, content_type, stream, -1);
     stream.free(stream.context);
     return false;
 }

@@ -1,12 +1,11 @@
 #include "http/server.h"
 
 #include "base/units.h"
-#include "host/timer.h"
 #include "http/exchange.h"
 #include "http/listeners.h"
-#include "resources/api.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <string.h>
 
 #define ACCEPT_PAUSE_NS (100 * NS_PER_MS)
@@ -16,16 +15,6 @@
 enum { MHD_CONNECTIONS_MAX = CONNECTIONS_MAX + 64 };
 // More connections than this leave memory worth handing back.
 enum { CROWD = 32 };
-
-struct Server {
-    Api *api;
-    struct MHD_Daemon *mhd;
-    Connections *connections;
-    GArray *listen_fds;
-    GPtrArray *accept_sources;
-    Timer *accept_timer, *kick_timer;
-    sd_event_source *io_source;
-};
 
 static Connection *connection_of(struct MHD_Connection *mhd) {
     return MHD_get_connection_info(mhd, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
@@ -47,7 +36,7 @@ static void on_connection(void *context, struct MHD_Connection *mhd, void **slot
         end_request(*slot);
         connection_remove(*slot);
         if (server_connections(server) == CROWD)
-            offload_trim_soon(server->api->offload);
+            server_trim_soon(server);
     }
 }
 
@@ -56,7 +45,7 @@ static void *on_uri(void *context, const char *uri, struct MHD_Connection *mhd) 
     Connection *connection = connection_of(mhd);
     if (connection_request(connection))
         end_request(connection);
-    Request *request = exchange_new(((Server *)context)->api, connection, mhd, uri ? uri : "");
+    Request *request = exchange_new(context, connection, mhd, uri ? uri : "");
     connection_set_request(connection, request);
     return request;
 }
@@ -75,10 +64,6 @@ static void on_completed(void *context G_GNUC_UNUSED, struct MHD_Connection *mhd
     end_request(connection_of(mhd));
 }
 
-void server_kick(Server *server) {
-    timer_set(server->kick_timer, 0);
-}
-
 // Deadlines are ours, so libmicrohttpd's only timeout is "at once": it has work left over.
 static void run(void *context) {
     Server *server = context;
@@ -86,7 +71,7 @@ static void run(void *context) {
     connections_look_again(server->connections);
     MHD_UNSIGNED_LONG_LONG timeout_ms;
     if (MHD_get_timeout(server->mhd, &timeout_ms) == MHD_YES)
-        server_kick(server);
+        timer_set(server->kick_timer, 0);
 }
 
 static int on_ready(sd_event_source *source G_GNUC_UNUSED, int fd G_GNUC_UNUSED,
@@ -147,11 +132,14 @@ static struct MHD_Daemon *start_mhd(const Config *config, Server *server, Fault 
     return mhd;
 }
 
-bool server_check_tls(const Config *config, Fault *fault) {
-    struct MHD_Daemon *mhd = start_mhd(config, NULL, fault);
+bool server_check(const Config *config, Fault *fault) {
+    g_autoptr(Access) access = access_new(config, fault);
+    if (!access || !listeners_check(config, fault))
+        return false;
+    struct MHD_Daemon *mhd = config->tls_cert ? start_mhd(config, NULL, fault) : NULL;
     if (mhd)
         MHD_stop_daemon(mhd);
-    return mhd != NULL;
+    return mhd || !config->tls_cert;
 }
 
 static bool join_loop(Server *server, sd_event *loop, Fault *fault) {
@@ -167,31 +155,46 @@ static bool join_loop(Server *server, sd_event *loop, Fault *fault) {
                                    "cannot watch the server's sockets: %s", strerror(-error));
 }
 
-Server *server_new(Api *api, Fault *fault) {
-    const Services *services = api->services;
-    Server *server = g_new0(Server, 1);
-    server->api = api;
-    server->connections = connections_new(services->loop);
-    server->accept_sources = g_ptr_array_new();
-    server->accept_timer = timer_new(services->loop, resume_accepting, server);
-    server->kick_timer = timer_new(services->loop, run, server);
-    if ((server->mhd = start_mhd(services->config, server, fault)) &&
-        (server->listen_fds = listeners_open(services->config, fault)) &&
-        join_loop(server, services->loop, fault))
+static void trim(void *context G_GNUC_UNUSED, int cancel_fd G_GNUC_UNUSED) {
+    malloc_trim(0);
+}
+
+static void on_quiet(void *server) {
+    worker_submit(((Server *)server)->worker, (Task){.run = trim});
+}
+
+Server *server_new(ServerOptions options, Fault *fault) {
+    Server *server = g_new(Server, 1);
+    *server = (Server){options,
+                       .connections = connections_new(options.loop),
+                       .accept_sources = g_ptr_array_new(),
+                       .accept_timer = timer_new(options.loop, resume_accepting, server),
+                       .trim_timer = timer_new(options.loop, on_quiet, server),
+                       .kick_timer = timer_new(options.loop, run, server)};
+    if ((server->access = access_new(options.config, fault)) &&
+        (server->worker = worker_new(options.loop, fault)) &&
+        (server->mhd = start_mhd(options.config, server, fault)) &&
+        (server->listen_fds = listeners_open(options.config, fault)) &&
+        join_loop(server, options.loop, fault))
         return server;
     server_free(server);
     return NULL;
 }
 
+void server_stop(Server *server) {
+    g_clear_pointer(&server->worker, worker_free);
+}
+
 // libmicrohttpd aborts if it is stopped with a connection suspended. A pipelined request is refused
 // by now, but a stream may suspend again in the runs that send the refusals: hence the second pass.
 void server_free(Server *server) {
+    server_stop(server);
     sd_event_source_disable_unref(server->io_source);
     if (server->mhd) {
-        connections_each_request(server->connections, exchange_abandon);
+        connections_each_request(server->connections, request_abandon);
         MHD_run(server->mhd);
         MHD_run(server->mhd);
-        connections_each_request(server->connections, exchange_abandon);
+        connections_each_request(server->connections, request_abandon);
         MHD_stop_daemon(server->mhd);
     }
     for (guint i = 0; i < server->accept_sources->len; i++)
@@ -200,10 +203,16 @@ void server_free(Server *server) {
     g_clear_pointer(&server->listen_fds, g_array_unref);
     timer_free(server->kick_timer);
     timer_free(server->accept_timer);
+    timer_free(server->trim_timer);
+    access_free(server->access);
     connections_free(server->connections);
     g_free(server);
 }
 
 int server_connections(const Server *server) {
     return connections_count(server->connections);
+}
+
+int64_t server_replies(const Server *server, int digit) {
+    return server->replies[digit];
 }

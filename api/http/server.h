@@ -1,16 +1,31 @@
-// libmicrohttpd, driven by the loop. We accept connections ourselves, so that one server has any
-// number of sockets and connections.h can choose whom to evict.
+// libmicrohttpd, driven by the loop. It knows no resource: those come as a table of routes. We
+// accept connections ourselves, so that one server has any number of sockets and connections.h can
+// choose whom to evict.
 #pragma once
 
-#include "http/request.h"
+#include "app/config.h"
+#include "http/form.h"
+#include "http/router.h"
+
+#include <systemd/sd-event.h>
 
 typedef struct Server Server;
 
-Server *server_new(Api *api, Fault *fault);
-// Answers waiting requests with 503, and closes every connection.
+typedef struct {
+    const Config *config;
+    sd_event *loop;
+    const Route *routes;
+    FormCheck check_form;
+    void *context; // for the handlers
+} ServerOptions;
+
+// Checks what of the configuration is the server's: tokens, addresses, the certificate.
+bool server_check(const Config *config, Fault *fault);
+Server *server_new(ServerOptions options, Fault *fault);
+// Refuses further requests. The owner then sees the deferred ones answered, and frees it.
+void server_stop(Server *server);
+// Answers held requests with 503, and closes every connection.
 void server_free(Server *server);
-// Has libmicrohttpd run soon: resuming a connection does not wake its descriptor.
-void server_kick(Server *server);
 int server_connections(const Server *server);
-// Whether the certificate and key, if there are any, load and belong together.
-bool server_check_tls(const Config *config, Fault *fault);
+// How many replies have had a status with this first digit.
+int64_t server_replies(const Server *server, int digit);

@@ -1,25 +1,29 @@
-// The HTTP side of the daemon, whole.
+// The daemon's routes, on a server. Each handler reads its fields, calls one verb and replies.
 #pragma once
 
-#include "http/access.h"
-#include "http/offload.h"
 #include "http/server.h"
-#include "resources/feed.h"
+#include "resources/declared_routes.h"
+#include "services/services.h"
 
-struct Api {
+typedef struct {
     Services *services;
-    Access *access;
-    Feed *feed;
-    Offload *offload;
+    struct EventFeed *feed;
     Server *server;
-    bool stopping;
-    int64_t reserved_bytes; // by replies that are still being sent
-    int64_t buffered_bytes; // of bodies that are still arriving
-    int uploads;            // that are spooled
-    int64_t replies[6];     // by the first digit of the status
-};
+} Api;
 
-// Checks what of the configuration is the API's: tokens, addresses, the certificate.
-bool api_check(const Config *config, Fault *fault);
-Api *api_new(Services *services, Fault *fault);
+extern const Route API_ROUTES[];
+
+Api *api_new(Services *services, const Config *config, Fault *fault);
+// Sees every request answered first.
 void api_free(Api *api);
+
+static inline Services *services_of(const Request *request) {
+    return ((Api *)request_context(request))->services;
+}
+
+// Ends a handler with a verb that completes the request: VERB(ARGUMENTS..., completion).
+#define DEFER_TO(verb, ...)                                                                        \
+    (request_defer(request, fault) && (verb(__VA_ARGS__, request_completion(request)), true))
+// The same for a verb that silences, which is not refused however many requests are in hand.
+#define SILENCE_BY(verb, ...)                                                                      \
+    (request_defer_always(request), verb(__VA_ARGS__, request_completion(request)), true)

@@ -1,6 +1,8 @@
 // Prometheus's text format. No label comes from a user, so none needs escaping.
+#include "alarms/alarms.h"
 #include "base/units.h"
 #include "resources/api.h"
+#include "resources/events.h"
 
 #include <inttypes.h>
 
@@ -39,20 +41,14 @@ static void add_health(GString *text, Services *services) {
         (int64_t)json_get(output, "underruns")->valuedouble);
 }
 
-static void add_alarms(GString *text, Alarms *alarms) {
-    alarms_run(alarms);
-    g_autoptr(GPtrArray) all = scheduler_list(alarms_scheduler(alarms));
+static void add_alarms(GString *text, const Alarms *alarms) {
+    g_autoptr(cJSON) counts = alarms_count_states(alarms);
     describe(text, "alarms", "Alarms in each state.");
-    for (AlarmState state = ALARM_SCHEDULED; state <= ALARM_DISABLED; state++) {
-        int64_t count = 0;
-        for (guint i = 0; i < all->len; i++)
-            count += alarm_state(all->pdata[i]) == state;
-        add_labelled(text, "alarms", "state", ALARM_STATE_NAMES[state], count);
-    }
-    const Alarm *next = scheduler_next(alarms_scheduler(alarms));
-    if (next)
-        add(text, "next_alarm_timestamp_seconds", "When the next alarm rings.",
-            alarm_next_ns(next) / NS_PER_S);
+    for (const cJSON *count = counts->child; count; count = count->next)
+        add_labelled(text, "alarms", "state", count->string, count->valueint);
+    int64_t next_ns = alarms_next_ns(alarms, NULL);
+    if (next_ns != NEVER)
+        add(text, "next_alarm_timestamp_seconds", "When the next alarm rings.", next_ns / NS_PER_S);
 }
 
 static void add_playbacks(GString *text, const Player *player) {
@@ -70,30 +66,25 @@ static gboolean add_event_count(void *type, void *count, void *text) {
 
 static void add_traffic(GString *text, const Api *api) {
     describe(text, "events_total", "Events of each type.");
-    g_tree_foreach(feed_counts(api->feed), add_event_count, text);
+    g_tree_foreach(event_feed_counts(api->feed), add_event_count, text);
     for (size_t i = 0; i < G_N_ELEMENTS(ALERTING_EVENTS); i++)
-        if (!g_tree_lookup(feed_counts(api->feed), ALERTING_EVENTS[i]))
+        if (!g_tree_lookup(event_feed_counts(api->feed), ALERTING_EVENTS[i]))
             add_labelled(text, "events_total", "type", ALERTING_EVENTS[i], 0);
     add(text, "event_listeners", "Clients that follow the event stream.",
-        feed_listeners(api->feed));
+        event_feed_listeners(api->feed));
     add(text, "http_connections", "Open connections.", server_connections(api->server));
     describe(text, "http_replies_total", "Replies in each class of status.");
     for (int digit = 2; digit <= 5; digit++)
         add_labelled(text, "http_replies_total", "code", (char[]){'0' + digit, 'x', 'x', '\0'},
-                     api->replies[digit]);
+                     server_replies(api->server, digit));
 }
 
-static bool get_metrics(Request *request, Fault *fault G_GNUC_UNUSED) {
-    Services *services = request_services(request);
+bool handle_get_metrics(Request *request, Fault *fault G_GNUC_UNUSED) {
+    Services *services = services_of(request);
     GString *text = g_string_new(NULL);
     add_health(text, services);
     add_alarms(text, services->alarms);
     add_playbacks(text, services->player);
-    add_traffic(text, request_api(request));
+    add_traffic(text, request_context(request));
     return reply_text(request, "text/plain; version=0.0.4; charset=utf-8", text);
 }
-
-const Route metrics_routes[] = {
-    {"GET", "/metrics", .handle = get_metrics},
-    {0},
-};

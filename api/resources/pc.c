@@ -1,33 +1,12 @@
 // The live board: its tick count, its RTC and its counters.
-#include "resources/pc.h"
-
 #include "base/units.h"
-#include "base/zone.h"
+#include "host/live_board.h"
 #include "host/timer.h"
-#include "resources/routes.h"
-#include "resources/simulate.h"
-
-#define TICK_HZ_TEXT "18.206512451171875" // CLOCKS_PER_S / CLOCKS_PER_TICK, exactly
-
-// Clients poll this, so it is printed with no JSON tree in between.
-static GString *print_ticks(Services *services) {
-    const Timekeeper *timekeeper = live_board_now(services->board);
-    char text[160];
-    int size =
-        g_snprintf(text, sizeof text,
-                   "{\"ticks\":%u,\"midnight\":%s,\"hz\":" TICK_HZ_TEXT ",\"time\":\"%s\"}\n",
-                   timekeeper->bios.ticks, timekeeper->bios.midnight ? "true" : "false",
-                   zone_format(clock_zone(services->clock), timekeeper->unix_ns).text);
-    return g_string_new_len(text, size);
-}
-
-cJSON *pc_ticks_json(Services *services) {
-    g_autoptr(GString) text = print_ticks(services);
-    return cJSON_Parse(text->str);
-}
+#include "resources/api.h"
 
 static bool reply_ticks(Request *request) {
-    return reply_text(request, "application/json", print_ticks(request_services(request)));
+    return reply_text(request, "application/json",
+                      live_board_print_ticks(services_of(request)->board));
 }
 
 typedef struct {
@@ -45,14 +24,14 @@ static void on_ticks_passed(void *context) {
     free_tick_wait(context);
 }
 
-static bool get_ticks(Request *request, Fault *fault) {
+bool handle_get_ticks(Request *request, Fault *fault) {
     int ticks = 0;
-    if (!fields_integer(request_fields(request), "wait", 0, BIOS_TICKS_PER_DAY, &ticks, fault))
+    if (!field_integer(request_fields(request), FIELD_GET_TICKS_WAIT, &ticks, fault))
         return false;
     if (!ticks)
         return reply_ticks(request);
 
-    Services *services = request_services(request);
+    Services *services = services_of(request);
     TickWait *wait = g_new(TickWait, 1);
     *wait = (TickWait){request, timer_new(services->loop, on_ticks_passed, wait)};
     timer_set(wait->timer, live_board_tick_monotonic_ns(services->board, ticks));
@@ -62,14 +41,14 @@ static bool get_ticks(Request *request, Fault *fault) {
     return false;
 }
 
-static bool put_ticks(Request *request, Fault *fault) {
+bool handle_set_ticks(Request *request, Fault *fault) {
     int ticks = -1;
-    if (!fields_integer(request_fields(request), "ticks", 0, BIOS_TICKS_PER_DAY - 1, &ticks, fault))
+    if (!field_integer(request_fields(request), FIELD_SET_TICKS_TICKS, &ticks, fault))
         return false;
     if (ticks < 0)
         return fault_invalid(fault, "ticks", "give the new count, from ticks=0 to ticks=%d",
                              BIOS_TICKS_PER_DAY - 1);
-    live_board_set_ticks(request_services(request)->board, ticks);
+    live_board_set_ticks(services_of(request)->board, ticks);
     return reply_ticks(request);
 }
 
@@ -81,8 +60,8 @@ static void add_bcd(cJSON *object, const char *name, const Rtc *rtc, const int *
     json_add_text(object, name, digits->str);
 }
 
-static bool get_rtc(Request *request, Fault *fault G_GNUC_UNUSED) {
-    const Rtc *rtc = &live_board_now(request_services(request)->board)->bios.board.rtc;
+bool handle_get_rtc(Request *request, Fault *fault G_GNUC_UNUSED) {
+    const Rtc *rtc = &live_board_now(services_of(request)->board)->bios.board.rtc;
     cJSON *reply = cJSON_CreateObject();
     add_bcd(reply, "time", rtc, (int[]){RTC_HOURS, RTC_MINUTES, RTC_SECONDS, -1});
     add_bcd(reply, "date", rtc, (int[]){BIOS_CENTURY_INDEX, RTC_YEAR, RTC_MONTH, RTC_DAY, -1});
@@ -110,8 +89,8 @@ static void append_counter(cJSON *counters, const PitCounter *counter) {
     cJSON_AddNumberToObject(object, "hz", periodic ? (double)CLOCKS_PER_S / divisor : 0);
 }
 
-static bool get_pit(Request *request, Fault *fault G_GNUC_UNUSED) {
-    Services *services = request_services(request);
+bool handle_get_pit(Request *request, Fault *fault G_GNUC_UNUSED) {
+    Services *services = services_of(request);
     Board board = live_board_now(services->board)->bios.board;
     // While a sound plays, counter 2 and its two bits are the audio thread's.
     Speaker speaker = {*board_counter(&board, 2), board.port61};
@@ -127,13 +106,3 @@ static bool get_pit(Request *request, Fault *fault G_GNUC_UNUSED) {
                                 (speaker.counter.out ? PORT_61_OUT2 : 0));
     return reply_json(request, 200, reply);
 }
-
-const Route pc_routes[] = {
-    {"GET", "/v1/ticks", get_ticks, .fields = "wait"},
-    {"PUT", "/v1/ticks", put_ticks, .fields = "ticks", .main_text = "ticks"},
-    {"GET", "/v1/rtc", .handle = get_rtc},
-    {"GET", "/v1/pit", .handle = get_pit},
-    {"POST", "/v1/simulate", post_simulate, .fields = "program preview pins",
-     .main_text = "program"},
-    {0},
-};

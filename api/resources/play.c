@@ -1,17 +1,16 @@
 // The routes that make a sound.
-#include "base/units.h"
 #include "base/zone.h"
 #include "calendar/when.h"
+#include "resources/api.h"
 #include "resources/preview.h"
-#include "resources/routes.h"
+#include "score/read.h"
+#include "sounds/sounds.h"
 
-#define PLAY_FIELDS SOUND_STYLE_FIELDS "ring_for priority key start wait preview "
-#define TRIGGER_FIELDS SOUND_STYLE_FIELDS "ring_for priority key token"
 // A start that has just passed is a slow network; an older one is a mistake.
 #define START_PAST_MAX_NS (10 * NS_PER_S)
 #define START_AHEAD_MAX_NS NS_PER_DAY
 
-enum { PREVIEW_NONE = -1, PREVIEW_WAV, PREVIEW_NOTES, KEY_MAX_CHARS = 200 };
+enum { PREVIEW_NONE = -1, PREVIEW_WAV, PREVIEW_NOTES };
 
 typedef struct {
     int priority;
@@ -35,11 +34,11 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(PlayOptions, options_clear)
 
 static bool read_start(Request *request, PlayOptions *options, Fault *fault) {
     g_autofree char *text = NULL;
-    if (!fields_text(request_fields(request), "start", 100, &text, fault))
+    if (!field_text(request_fields(request), FIELD_PLAY_OPTIONS_START, &text, fault))
         return false;
     if (!text)
         return true;
-    GTimeZone *zone = clock_zone(request_services(request)->clock);
+    GTimeZone *zone = clock_zone(services_of(request)->clock);
     int64_t now_ns = clock_unix_ns();
     if (!when_parse_instant(text, zone, now_ns, &options->start_unix_ns, fault))
         return fault_blame(fault, "start");
@@ -54,16 +53,14 @@ static bool read_start(Request *request, PlayOptions *options, Fault *fault) {
 }
 
 static bool read_options(Request *request, PlayOptions *options, Fault *fault) {
-    static const char *const PREVIEWS[] = {"wav", "notes", NULL};
     const cJSON *fields = request_fields(request);
     *options = (PlayOptions){.priority = PRIORITY_NORMAL, .preview = PREVIEW_NONE};
-    if (!fields_choice(fields, "priority", PRIORITY_NAMES, &options->priority, fault) ||
-        !fields_text(fields, "key", KEY_MAX_CHARS, &options->key, fault) ||
+    if (!field_choice(fields, FIELD_PLAY_OPTIONS_PRIORITY, &options->priority, fault) ||
+        !field_text(fields, FIELD_PLAY_OPTIONS_KEY, &options->key, fault) ||
         !fields_at_most_one(fields, "repeat ring_for", NULL, fault) ||
-        !fields_duration(fields, "ring_for", NS_PER_MS, SOUND_MAX_NS, &options->ring_for_ns,
-                         fault) ||
+        !field_duration(fields, FIELD_PLAY_OPTIONS_RING_FOR, &options->ring_for_ns, fault) ||
         !fields_bool(fields, "wait", &options->wait, fault) ||
-        !fields_choice(fields, "preview", PREVIEWS, &options->preview, fault))
+        !field_choice(fields, FIELD_PLAY_OPTIONS_PREVIEW, &options->preview, fault))
         return false;
     if (options->key && !*options->key)
         return fault_invalid(fault, "key", "key is empty; give a name, or leave it out");
@@ -74,7 +71,7 @@ static bool read_options(Request *request, PlayOptions *options, Fault *fault) {
 }
 
 static bool reply_outcome(Request *request, const Playback *playback) {
-    cJSON *json = playback_json(playback, clock_zone(request_services(request)->clock));
+    cJSON *json = playback_json(playback, clock_zone(services_of(request)->clock));
     if (!playback_unheard(playback))
         return reply_json(request, 200, json);
     Fault fault;
@@ -104,7 +101,7 @@ static bool play(Request *request, Sound *sound, const char *name, const PlayOpt
         return reply_wav(request, sound, fault);
     if (options->preview == PREVIEW_NOTES)
         return reply_notes(request, sound, fault);
-    Services *services = request_services(request);
+    Services *services = services_of(request);
     // Held first, so that a refusal to wait leaves nothing playing.
     g_autofree Wait *wait = options->wait ? g_new(Wait, 1) : NULL;
     if (wait && !request_hold(request, end_wait, wait, fault))
@@ -137,83 +134,57 @@ static bool play_score(Request *request, const char *name,
            play(request, &sound, name, &options, fault);
 }
 
-static bool post_tone(Request *request, Fault *fault) {
+bool handle_play_tone(Request *request, Fault *fault) {
     return play_score(request, "tone", score_read_tone, fault);
 }
 
-static bool post_ring(Request *request, Fault *fault) {
+bool handle_ring(Request *request, Fault *fault) {
     return play_score(request, "ring", score_read_ring, fault);
 }
 
 typedef struct {
+    Request *request;
     PlayOptions options;
-    StoredSound *stored; // or NULL
-    GTimeZone *zone;
-    Sound sound;
+    char *name;
 } Order;
 
-static bool load_order(void *state, const cJSON *fields, Fault *fault) {
-    Order *order = state;
-    int64_t start_ns = order->options.start_unix_ns;
-    return sounds_load_resolved(order->stored, fields, order->zone,
-                                start_ns ? start_ns : clock_unix_ns(), &order->sound, fault);
-}
-
-static bool play_order(void *state, Request *request, Fault *fault) {
-    Order *order = state;
-    const cJSON *fields = request_fields(request);
-    g_autofree char *name = g_strdup(fields_has(fields, "notes") ? "notes" : "tune");
-    return fields_text(fields, "sound", SIZE_MAX, &name, fault) &&
-           play(request, &order->sound, name, &order->options, fault);
-}
-
-static void clear_order(void *state) {
-    Order *order = state;
+static void on_sound_ready(void *context, const Sound *loaded, const Fault *failure) {
+    g_autofree Order *order = context;
+    g_auto(Sound) sound = loaded ? sound_copy(loaded) : (Sound){0};
+    Fault fault = failure ? *failure : (Fault){0};
+    // A trigger names its sound in the path.
+    if (request_name(order->request) && g_str_equal(fault.field, "sound"))
+        fault.kind = FAULT_NOT_FOUND;
+    if (failure || !play(order->request, &sound, order->name, &order->options, &fault))
+        reply_fault(order->request, &fault, NULL);
     options_clear(&order->options);
-    g_clear_pointer(&order->stored, stored_sound_unref);
-    g_time_zone_unref(order->zone);
-    sound_clear(&order->sound);
+    g_free(order->name);
 }
 
-static bool post_play(Request *request, Fault *fault) {
-    static const Chore LOAD = {load_order, play_order, clear_order};
-    Services *services = request_services(request);
+bool handle_play(Request *request, Fault *fault) {
+    Services *services = services_of(request);
     const cJSON *fields = request_fields(request);
-    g_auto(PlayOptions) options = {0};
-    const StoredSound *stored = NULL;
-    if (!read_options(request, &options, fault) ||
-        !sounds_resolve(services->sounds, fields, &stored, fault))
+    Order order = {.request = request};
+    if (!read_options(request, &order.options, fault)) {
+        options_clear(&order.options);
         return false;
-    Order *order = g_new(Order, 1);
-    *order = (Order){.options = options,
-                     .stored = stored ? stored_sound_ref(stored) : NULL,
-                     .zone = g_time_zone_ref(clock_zone(services->clock))};
-    options.key = NULL;
-    return request_chore(request, sounds_slow_to_load(stored, fields), &LOAD, order, fault);
+    }
+    order.name = g_strdup(source_title(fields));
+    int second_of_day = zone_second_of_day(clock_zone(services->clock),
+                                           order.options.start_unix_ns ?: clock_unix_ns());
+    request_defer_always(request);
+    sounds_prepare(services->sounds, NULL, fields, second_of_day, on_sound_ready,
+                   g_memdup2(&order, sizeof order));
+    return true;
 }
 
-static bool get_trigger(Request *request, Fault *fault) {
+bool handle_trigger(Request *request, Fault *fault) {
     json_add_text(request_fields(request), "sound", request_name(request));
     reply_header(request, "Cache-Control", "no-store");
-    if (post_play(request, fault))
-        return true;
-    if (g_str_equal(fault->field, "sound"))
-        fault->kind = FAULT_NOT_FOUND;
-    return false;
+    return handle_play(request, fault);
 }
 
-static bool get_ring_trigger(Request *request, Fault *fault) {
+bool handle_trigger_ring(Request *request, Fault *fault) {
     reply_header(request, "Cache-Control", "no-store");
-    return post_ring(request, fault);
+    return handle_ring(request, fault);
 }
-
-const Route play_routes[] = {
-    {"POST", "/v1/tone", post_tone, .fields = SCORE_TONE_FIELDS PLAY_FIELDS},
-    {"POST", "/v1/ring", post_ring, .fields = SCORE_RING_FIELDS PLAY_FIELDS},
-    {"POST", "/v1/play", post_play, .fields = SOUNDS_SOURCE_FIELDS PLAY_FIELDS,
-     .main_text = "tune"},
-    {"GET", "/v1/trigger/ring", get_ring_trigger, .fields = SCORE_RING_FIELDS TRIGGER_FIELDS,
-     .guard = GUARD_TRIGGER},
-    {"GET", "/v1/trigger/{sound}", get_trigger, .fields = TRIGGER_FIELDS, .guard = GUARD_TRIGGER},
-    {0},
-};

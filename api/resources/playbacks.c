@@ -1,13 +1,13 @@
 // The routes that list and stop what plays.
-#include "resources/change.h"
-#include "resources/routes.h"
+#include "alarms/alarms.h"
+#include "resources/api.h"
 
 static cJSON *describe(Request *request, const Playback *playback) {
-    return playback_json(playback, clock_zone(request_services(request)->clock));
+    return playback_json(playback, clock_zone(services_of(request)->clock));
 }
 
-static bool get_playbacks(Request *request, Fault *fault G_GNUC_UNUSED) {
-    g_autoptr(GPtrArray) playbacks = player_list(request_services(request)->player);
+bool handle_list_playbacks(Request *request, Fault *fault G_GNUC_UNUSED) {
+    g_autoptr(GPtrArray) playbacks = player_list(services_of(request)->player);
     cJSON *json = cJSON_CreateObject();
     cJSON *list = cJSON_AddArrayToObject(json, "playbacks");
     for (guint i = 0; i < playbacks->len; i++)
@@ -19,7 +19,7 @@ static bool get_playbacks(Request *request, Fault *fault G_GNUC_UNUSED) {
 static const Playback *named_playback(Request *request, Fault *fault) {
     int64_t id = 0;
     g_ascii_string_to_signed(request_name(request), 10, 1, INT64_MAX, &id, NULL);
-    g_autoptr(GPtrArray) playbacks = player_list(request_services(request)->player);
+    g_autoptr(GPtrArray) playbacks = player_list(services_of(request)->player);
     for (guint i = 0; i < playbacks->len; i++)
         if (((const Playback *)playbacks->pdata[i])->id == id)
             return playbacks->pdata[i];
@@ -29,39 +29,32 @@ static const Playback *named_playback(Request *request, Fault *fault) {
     return NULL;
 }
 
-static bool get_playback(Request *request, Fault *fault) {
+bool handle_get_playback(Request *request, Fault *fault) {
     const Playback *playback = named_playback(request, fault);
     return playback && reply_json(request, 200, describe(request, playback));
 }
 
-static bool delete_playback(Request *request, Fault *fault) {
+bool handle_stop_playback(Request *request, Fault *fault) {
     const Playback *playback = named_playback(request, fault);
     if (!playback)
         return false;
-    player_stop(request_services(request)->player, playback->id);
+    player_stop(services_of(request)->player, playback->id);
     return reply_json(request, 200, describe(request, playback));
 }
 
-static bool stop(Request *request, Fault *fault) {
-    Services *services = request_services(request);
+bool handle_stop(Request *request, Fault *fault) {
     g_autofree char *key = NULL;
-    if (!fields_text(request_fields(request), "key", SIZE_MAX, &key, fault))
+    if (!field_text(request_fields(request), FIELD_STOP_KEY, &key, fault))
         return false;
-    alarms_heed_player(services->alarms);
-    int stopped = key ? player_stop_key(services->player, key) : player_stop_all(services->player);
-    int dismissed = key ? 0 : alarms_dismiss_all(services->alarms);
-    cJSON *json = cJSON_CreateObject();
-    cJSON_AddNumberToObject(json, "stopped", stopped);
-    cJSON_AddNumberToObject(json, "dismissed", dismissed);
     reply_header(request, "Cache-Control", "no-store");
-    return dismissed ? reply_when_flushed(request, json) : reply_json(request, 200, json);
+    if (!key)
+        return SILENCE_BY(alarms_stop_all, services_of(request)->alarms);
+    cJSON *json = cJSON_CreateObject();
+    cJSON_AddNumberToObject(json, "stopped", player_stop_key(services_of(request)->player, key));
+    cJSON_AddNumberToObject(json, "dismissed", 0);
+    return reply_json(request, 200, json);
 }
 
-const Route playback_routes[] = {
-    {"POST", "/v1/stop", stop, .fields = "key"},
-    {"GET", "/v1/trigger/stop", stop, .fields = "key token", .guard = GUARD_TRIGGER},
-    {"GET", "/v1/playbacks", .handle = get_playbacks},
-    {"GET", "/v1/playbacks/{id}", .handle = get_playback},
-    {"DELETE", "/v1/playbacks/{id}", .handle = delete_playback},
-    {0},
-};
+bool handle_trigger_stop(Request *request, Fault *fault) {
+    return handle_stop(request, fault);
+}

@@ -1,8 +1,9 @@
-#include "resources/simulate.h"
-
+// POST /v1/simulate. A long program runs in slices with turns of the loop in between, and its reply
+// is printed as it is sent, so neither holds up other requests or an alarm.
 #include "base/text.h"
 #include "host/timer.h"
 #include "pc/simulation.h"
+#include "resources/api.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -18,10 +19,9 @@ typedef struct {
     Timer *timer;
     bool is_long; // it outlives its handler
 
-    GString *piece; // of the reply
-    size_t sent;    // of the piece
+    GString *first; // the start of the reply, until it is sent
     guint reads, calls;
-    bool in_calls, is_last_piece;
+    bool in_calls;
 } Job;
 
 static int long_jobs;
@@ -31,8 +31,8 @@ static void free_job(void *context) {
     long_jobs -= job->is_long;
     g_clear_pointer(&job->simulation, simulation_free);
     timer_free(job->timer);
-    if (job->piece)
-        g_string_free(job->piece, true);
+    if (job->first)
+        g_string_free(job->first, true);
     g_free(job);
 }
 
@@ -57,9 +57,9 @@ static void print_json_start(const Bios *bios, GString *text) {
 }
 
 // False with the last piece.
-static bool print_json_piece(Job *job, const Outcome *outcome) {
-    GString *text = job->piece;
-    for (; job->reads < outcome->reads->len && text->len < PIECE_BYTES; job->reads++)
+static bool print_json_piece(Job *job, const Outcome *outcome, GString *text) {
+    size_t end = text->len + PIECE_BYTES;
+    for (; job->reads < outcome->reads->len && text->len < end; job->reads++)
         g_string_append_printf(text, "%s%d", job->reads ? "," : "",
                                outcome->reads->data[job->reads]);
     if (job->reads < outcome->reads->len)
@@ -67,7 +67,7 @@ static bool print_json_piece(Job *job, const Outcome *outcome) {
     if (!job->in_calls)
         g_string_append(text, "],\"calls\":[");
     job->in_calls = true;
-    for (; job->calls < outcome->calls->len && text->len < PIECE_BYTES; job->calls++) {
+    for (; job->calls < outcome->calls->len && text->len < end; job->calls++) {
         Registers call = g_array_index(outcome->calls, Registers, job->calls);
         g_string_append_printf(text, "%s{\"ax\":%d,\"cx\":%d,\"dx\":%d,\"cf\":%s}",
                                job->calls ? "," : "", call.ax, call.cx, call.dx,
@@ -79,41 +79,29 @@ static bool print_json_piece(Job *job, const Outcome *outcome) {
     return false;
 }
 
-static void print_piece(Job *job) {
-    Outcome *outcome = simulation_outcome(job->simulation);
-    job->is_last_piece =
-        outcome->trace
-            ? !trace_write_vcd(outcome->trace, outcome->bios.board.now_clocks, job->piece)
-            : !print_json_piece(job, outcome);
-}
-
-static ssize_t read_reply(void *context, char *buffer, size_t size) {
+static bool write_more(void *context, GString *text) {
     Job *job = context;
-    if (job->sent == job->piece->len) {
-        if (job->is_last_piece)
-            return STREAM_END;
-        g_string_truncate(job->piece, 0);
-        job->sent = 0;
-        print_piece(job);
-    }
-    size = MIN(size, job->piece->len - job->sent);
-    memcpy(buffer, job->piece->str + job->sent, size);
-    job->sent += size;
-    return (ssize_t)size;
+    Outcome *outcome = simulation_outcome(job->simulation);
+    g_autoptr(GString) first = g_steal_pointer(&job->first);
+    if (first)
+        return g_string_append(text, first->str);
+    return outcome->trace ? trace_write_vcd(outcome->trace, outcome->bios.board.now_clocks, text)
+                          : print_json_piece(job, outcome, text);
 }
 
 // Takes the job, unless it fails.
 static bool reply_outcome(Job *job, Fault *fault) {
     const Outcome *outcome = simulation_outcome(job->simulation);
     const char *type = outcome->trace ? "text/plain; charset=utf-8" : "application/json";
-    job->piece = g_string_new("");
+    GString *text = g_string_new("");
     if (!outcome->trace)
-        print_json_start(&outcome->bios, job->piece);
-    print_piece(job);
-    if (!job->is_last_piece)
+        print_json_start(&outcome->bios, text);
+    if (write_more(job, text)) {
+        job->first = text;
         return admit_long_job(job, fault) &&
-               reply_stream(job->request, type, (Stream){read_reply, free_job, job, -1});
-    reply_text(job->request, type, g_steal_pointer(&job->piece));
+               reply_stream(job->request, type, (TextStream){write_more, free_job, job}, -1);
+    }
+    reply_text(job->request, type, text);
     free_job(job);
     return true;
 }
@@ -129,7 +117,7 @@ static bool carry_on(Job *job, Fault *fault) {
     if (!job->timer) {
         if (!admit_long_job(job, fault) || !request_hold(job->request, free_job, job, fault))
             return false;
-        job->timer = timer_new(request_services(job->request)->loop, on_turn, job);
+        job->timer = timer_new(services_of(job->request)->loop, on_turn, job);
     }
     timer_set(job->timer, 0);
     return true;
@@ -163,13 +151,13 @@ static bool read_pins(const cJSON *fields, bool wants_vcd, unsigned *pins, Fault
     return true;
 }
 
-static bool read_program(void *state, const cJSON *fields, Fault *fault) {
-    static const char *const previews[] = {"vcd", NULL};
+static bool read_program(void *state, Request *request, Fault *fault) {
+    const cJSON *fields = request_fields(request);
     g_autofree char *text = NULL;
     int preview = -1;
     unsigned pins = 0;
-    if (!fields_text(fields, "program", G_MAXINT, &text, fault) ||
-        !fields_choice(fields, "preview", previews, &preview, fault) ||
+    if (!field_text(fields, FIELD_SIMULATE_PROGRAM, &text, fault) ||
+        !field_choice(fields, FIELD_SIMULATE_PREVIEW, &preview, fault) ||
         !read_pins(fields, preview >= 0, &pins, fault))
         return false;
     Simulation *simulation = simulation_new(text ? text : "", fault);
@@ -190,11 +178,12 @@ static bool begin_job(void *state, Request *request, Fault *fault) {
     return false;
 }
 
-static void clear_program(void *state) {
+static void free_program(void *state) {
     g_clear_pointer((Simulation **)state, simulation_free);
+    g_free(state);
 }
 
-bool post_simulate(Request *request, Fault *fault) {
-    static const Chore READ = {read_program, begin_job, clear_program};
-    return request_chore(request, request_is_large(request), &READ, g_new0(Simulation *, 1), fault);
+bool handle_simulate(Request *request, Fault *fault) {
+    static const SlowStep READ = {read_program, begin_job, free_program};
+    return request_offload(request, &READ, g_new0(Simulation *, 1), fault);
 }

@@ -1,30 +1,16 @@
 // How the daemon is.
+#include "alarms/alarms.h"
+#include "app/settings.h"
 #include "base/units.h"
-#include "resources/routes.h"
+#include "resources/api.h"
 
-static bool get_health(Request *request, Fault *fault G_GNUC_UNUSED) {
+bool handle_get_health(Request *request, Fault *fault G_GNUC_UNUSED) {
     static const char HEALTHY[] = "{\"ok\":true}\n";
     return reply_static(request, 200, "application/json", HEALTHY, sizeof HEALTHY - 1);
 }
 
-static void add_alarms(cJSON *json, Alarms *alarms) {
-    const Alarm *next = scheduler_next(alarms_scheduler(alarms));
-    cJSON_AddItemToObject(json, "next_alarm",
-                          next ? alarm_json(next, alarms_context(alarms)->host_zone)
-                               : cJSON_CreateNull());
-    cJSON *ringing = cJSON_AddArrayToObject(json, "ringing");
-    cJSON *snoozed = cJSON_AddArrayToObject(json, "snoozed");
-    g_autoptr(GPtrArray) awake = scheduler_list_awake(alarms_scheduler(alarms));
-    for (guint i = 0; i < awake->len; i++) {
-        const Alarm *alarm = awake->pdata[i];
-        cJSON_AddItemToArray(alarm_state(alarm) == ALARM_RINGING ? ringing : snoozed,
-                             cJSON_CreateString(alarm->id));
-    }
-}
-
-static bool get_status(Request *request, Fault *fault G_GNUC_UNUSED) {
-    Services *services = request_services(request);
-    alarms_run(services->alarms);
+bool handle_get_status(Request *request, Fault *fault G_GNUC_UNUSED) {
+    Services *services = services_of(request);
     GTimeZone *zone = clock_zone(services->clock);
     cJSON *json = cJSON_CreateObject();
     json_add_text(json, "version", CHIMED_VERSION);
@@ -34,19 +20,13 @@ static bool get_status(Request *request, Fault *fault G_GNUC_UNUSED) {
     cJSON_AddNumberToObject(
         json, "uptime_s", (double)floor_div(clock_monotonic_ns() - services->started_ns, NS_PER_S));
     cJSON_AddItemToObject(json, "output", player_output_json(services->player));
-    g_autoptr(cJSON) settings = settings_json(&services->settings);
-    cJSON_AddNumberToObject(json, "volume", services->settings.volume);
+    g_autoptr(cJSON) settings = settings_json(services->settings);
+    cJSON_AddNumberToObject(json, "volume", player_volume(services->player));
     json_add_text(json, "quiet", json_get_text(settings, "quiet"));
     const Playback *playing = player_current(services->player);
     cJSON_AddItemToObject(json, "playing",
                           playing ? playback_json(playing, zone) : cJSON_CreateNull());
-    add_alarms(json, services->alarms);
+    alarms_add_status(services->alarms, json);
     cJSON_AddItemToObject(json, "storage", writer_json(services->writer));
     return reply_json(request, 200, json);
 }
-
-const Route status_routes[] = {
-    {"GET", "/v1/health", get_health, .guard = GUARD_OPEN},
-    {"GET", "/v1/status", .handle = get_status},
-    {0},
-};

@@ -2,8 +2,8 @@
 
 #include "chimectl/actions.h"
 
-#define PLAYING "style ring-for priority play"
-#define ALARM "alarm source tune style ring-for priority"
+#define PLAYING "style play"
+#define ALARM "alarm source style"
 
 // clang-format off
 const Command COMMANDS[] = {
@@ -50,7 +50,7 @@ const Command COMMANDS[] = {
      "tone 880 1s\ntone C5 --voice bell -o c5.wav", .heading = "Sounds"},
     {"ring", "[RINGS]", "ring like a telephone", "ring " PLAYING,
      "POST", "/v1/ring", show_playback_line, run_ring, .examples = "ring 2 --pattern uk"},
-    {"play", "[FILE|SOUND|TUNE|-]", "play a file, a named sound or a tune", "source tune " PLAYING,
+    {"play", "[FILE|SOUND|TUNE|-]", "play a file, a named sound or a tune", "source " PLAYING,
      "POST", "/v1/play", show_playback_line, run_play,
      .examples = "play doorbell\nplay 'T160 O2 L8 C E G >C4'\nplay mary --preview notes"},
     {"piano", "", "play the keys 1 to 8", "style priority",
@@ -61,7 +61,7 @@ const Command COMMANDS[] = {
      "GET", "/v1/sounds", .show = show_sounds},
     {"sound show", "SOUND", "show one sound in full", NULL,
      "GET", "/v1/sounds/{}", .show = show_members},
-    {"sound add", "NAME [FILE|SOUND|TUNE|-]", "store a recording or a tune", "source tune style",
+    {"sound add", "NAME [FILE|SOUND|TUNE|-]", "store a recording or a tune", "source style",
      "PUT", "/v1/sounds/{}", show_stored_sound, run_sound_add,
      .examples = "sound add fanfare 'T180 O2 C8 E8 G2' --voice bell"},
     {"sound rm", "SOUND...", "delete stored sounds", NULL,

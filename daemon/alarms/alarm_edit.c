@@ -1,167 +1,225 @@
-#include "alarms/alarm_edit.h"
-
+// Creating, replacing or changing one alarm. All the reading and checking is done off the loop,
+// against a copy of the old alarm.
+#include "alarms/alarm_notice.h"
 #include "alarms/alarm_rows.h"
-#include "alarms/alarm_sound.h"
-#include "base/fields.h"
+#include "alarms/owner.h"
 #include "base/text.h"
+#include "services/stored_change.h"
 
-static int64_t asked_unix_ns(const AlarmEdit *edit, const Alarms *alarms) {
-    return clock_to_unix_ns(alarms_wiring(alarms)->clock, edit->asked_ns);
-}
+#include <string.h>
 
-// While a one-off "07:30" rings or is snoozed, that text still means it, and not tomorrow.
-static AlarmSpec *read_as_before(const AlarmEdit *edit, const Alarm *old, GTimeZone *host_zone) {
-    if (!old || old->spec->rule.kind != RULE_ONCE || !alarm_is_awake(old))
-        return NULL;
-    const Rule *rule = &old->spec->rule;
-    int64_t before_ns = when_unix_ns(rule->once, rule_zone(rule, host_zone)) - NS_PER_S;
-    Fault ignored;
-    g_autoptr(AlarmSpec) spec = alarm_spec_read(edit->fields, host_zone, before_ns, &ignored);
-    return spec && rule_equal(&spec->rule, rule) ? g_steal_pointer(&spec) : NULL;
-}
+typedef struct {
+    StoredChange change;
+    bool is_patch;
+    int64_t asked_ns; // monotonic
 
-static AlarmSpec *read_spec(const AlarmEdit *edit, const Alarms *alarms, const Alarm *old,
-                            Fault *fault) {
-    GTimeZone *host_zone = alarms_context(alarms)->host_zone;
-    int64_t asked_ns = asked_unix_ns(edit, alarms);
-    if (edit->is_patch)
-        return alarm_spec_patch(old->spec, edit->fields, host_zone, asked_ns, fault);
-    AlarmSpec *spec = read_as_before(edit, old, host_zone);
-    return spec ? spec : alarm_spec_read(edit->fields, host_zone, asked_ns, fault);
-}
+    // How things stood when its turn came.
+    RuleContext context;
+    int64_t now_ns;
+    Alarm *old; // or NULL
+    size_t others, others_bytes;
+    int64_t number; // of its id, if that is new
+    char *id;
 
-static bool mentions(const cJSON *fields, const char *names) {
+    cJSON *renewal;  // read in the place of the fields, or NULL
+    AlarmSpec *spec; // NULL when there is nothing to change
+    bool restarts, has_sound;
+    Sound sound;
+    AlarmProgress stored;
+} Edit;
+
+static bool mentions_sound(const cJSON *fields) {
     for (const cJSON *field = fields->child; field; field = field->next)
-        if (text_has_word(names, field->string))
+        if (text_has_word(SOURCE_FIELDS STYLE_FIELDS, field->string))
             return true;
     return false;
 }
 
-bool alarm_edit_prepare(AlarmEdit *edit, Alarms *alarms, bool is_large) {
+static bool switches(const cJSON *fields, bool on) {
     Fault ignored;
-    const Alarm *old = edit->is_patch ? alarms_find(alarms, edit->name, &ignored) : NULL;
-    if ((edit->is_patch && !old) || (!is_large && !mentions(edit->fields, ALARM_SOUND_FIELDS)))
+    bool enabled = !on;
+    return fields_bool(fields, "enabled", &enabled, &ignored) && enabled == on;
+}
+
+static bool plan(StoredChange *change, Batch *batch G_GNUC_UNUSED, Fault *fault) {
+    Edit *edit = (Edit *)change;
+    Alarms *alarms = change->services->alarms;
+    owner_run(alarms);
+    const Alarm *old = change->name ? owner_find(alarms, change->name, fault) : NULL;
+    if (!old && change->name && (edit->is_patch || !text_check_name("alarm", change->name, fault)))
         return false;
-    bool keeps_source = old && !mentions(edit->fields, "sound tune notes");
-    g_autoptr(cJSON) old_fields = keeps_source ? cJSON_Parse(old->spec->text) : NULL;
-    const cJSON *source = keeps_source ? old_fields : edit->fields;
-    const StoredSound *stored = NULL;
-    sounds_resolve(alarms_wiring(alarms)->sounds, source, &stored, &ignored);
-    if (!is_large && !sounds_slow_to_load(stored, source))
-        return false;
-    edit->rehearsal = (Rehearsal){.zone = g_time_zone_ref(alarms_context(alarms)->host_zone),
-                                  .now_ns = asked_unix_ns(edit, alarms),
-                                  .old = old ? alarm_spec_ref(old->spec) : NULL,
-                                  .stored = stored ? stored_sound_ref(stored) : NULL};
+    edit->context =
+        (RuleContext){g_time_zone_ref(alarms->context.host_zone), alarms->context.calendars};
+    edit->now_ns = clock_to_unix_ns(change->services->clock, edit->asked_ns);
+    edit->old = old ? alarm_copy(old) : NULL;
+    edit->others = scheduler_count(alarms->scheduler, old, &edit->others_bytes);
+    edit->id = g_strdup(change->name);
+    for (edit->number = alarms->last_id;
+         !edit->id || (!change->name && scheduler_find(alarms->scheduler, edit->id));) {
+        g_free(edit->id);
+        edit->id = g_strdup_printf("%" G_GINT64_FORMAT, ++edit->number);
+    }
     return true;
 }
 
-bool alarm_edit_rehearse(AlarmEdit *edit, Fault *fault) {
-    Rehearsal *trial = &edit->rehearsal;
-    if (!trial->zone)
-        return true;
-    trial->spec =
-        trial->old ? alarm_spec_patch(trial->old, edit->fields, trial->zone, trial->now_ns, fault)
-                   : alarm_spec_read(edit->fields, trial->zone, trial->now_ns, fault);
-    return trial->spec && (!mentions(edit->fields, ALARM_SOUND_FIELDS) ||
-                           alarm_sound_check_resolved(trial->stored, trial->spec, fault));
-}
-
-static bool check_sound(const AlarmEdit *edit, Sounds *sounds, const AlarmSpec *spec,
-                        Fault *fault) {
-    const Rehearsal *trial = &edit->rehearsal;
-    bool rehearsed = trial->spec && g_str_equal(trial->spec->text, spec->text) &&
-                     (!spec->sound_name ||
-                      (trial->stored && trial->stored == sounds_find(sounds, spec->sound_name)));
-    return rehearsed || alarm_sound_check(sounds, spec, fault);
-}
-
-static bool check_spec(const AlarmEdit *edit, Alarms *alarms, const Alarm *old,
-                       const AlarmSpec *spec, Fault *fault) {
-    const RuleContext *context = alarms_context(alarms);
-    // A copy of a finished alarm may be put back as it is.
-    bool may_be_past = !spec->enabled || alarm_continues(old, spec) ||
-                       !g_strcmp0(json_get_text(edit->fields, "state"), "done");
-    // An alarm whose sound has gone bad can still be moved or turned off.
-    bool keeps_sound = edit->is_patch && !mentions(edit->fields, ALARM_SOUND_FIELDS);
-    return rule_check_calendars(&spec->rule, context, fault) &&
-           (may_be_past ||
-            rule_check_ahead(&spec->rule, context, asked_unix_ns(edit, alarms), fault)) &&
-           (keeps_sound || check_sound(edit, alarms_wiring(alarms)->sounds, spec, fault)) &&
-           scheduler_check_room(alarms_scheduler(alarms), old, spec, fault);
-}
-
-void alarm_edit_hush(const AlarmEdit *edit, Alarms *alarms) {
-    alarms_heed_player(alarms);
+// While a one-off "07:30" rings or is snoozed, that text still means it, and not tomorrow.
+static AlarmSpec *read_as_before(const Edit *edit) {
+    const Alarm *old = edit->old;
+    if (!old || old->spec->rule.kind != RULE_ONCE || !alarm_is_awake(old))
+        return NULL;
+    const Rule *rule = &old->spec->rule;
+    GTimeZone *host_zone = edit->context.host_zone;
+    int64_t before_ns = when_unix_ns(rule->once, rule_zone(rule, host_zone)) - NS_PER_S;
     Fault ignored;
-    const Alarm *old = edit->name ? alarms_find(alarms, edit->name, &ignored) : NULL;
-    if (!old || !alarm_is_awake(old))
-        return;
-    g_autoptr(AlarmSpec) spec = read_spec(edit, alarms, old, &ignored);
-    if (spec && !spec->enabled && check_spec(edit, alarms, old, spec, &ignored))
-        alarms_dismiss(alarms, old);
+    g_autoptr(AlarmSpec) spec =
+        alarm_spec_read(edit->change.fields, host_zone, before_ns, &ignored);
+    return spec && rule_equal(&spec->rule, rule) ? g_steal_pointer(&spec) : NULL;
 }
 
-static bool goes_on(const AlarmEdit *edit, const Alarm *old) {
+static AlarmSpec *read_spec(Edit *edit, Fault *fault) {
+    const cJSON *fields = edit->change.fields;
+    GTimeZone *host_zone = edit->context.host_zone;
+    if (!edit->is_patch)
+        return read_as_before(edit) ?: alarm_spec_read(fields, host_zone, edit->now_ns, fault);
+    // A one-off that is switched on after its time is given that time of day again.
+    AlarmState state = alarm_state(edit->old);
+    if ((state == ALARM_DISABLED || state == ALARM_DONE) && switches(fields, true))
+        edit->renewal = rule_renewal(&edit->old->spec->rule, fields, host_zone, edit->now_ns);
+    return alarm_spec_patch(edit->old->spec, edit->renewal ?: fields, host_zone, edit->now_ns,
+                            fault);
+}
+
+static bool check_rule(const Edit *edit, const AlarmSpec *spec, Fault *fault) {
+    // A copy of a finished alarm may be put back as it is.
+    bool may_be_past = !spec->enabled || alarm_continues(edit->old, spec) ||
+                       !g_strcmp0(json_get_text(edit->change.fields, "state"), "done");
+    return rule_check_calendars(&spec->rule, &edit->context, fault) &&
+           (may_be_past || rule_check_ahead(&spec->rule, &edit->context, edit->now_ns, fault));
+}
+
+static bool load_sound(Edit *edit, const AlarmSpec *spec, Fault *fault) {
+    g_autoptr(cJSON) fields = alarm_sound_fields(spec);
+    return edit->has_sound = sounds_load(edit->change.services->sounds, fields, SOUNDS_NOON,
+                                         &edit->sound, fault) &&
+                             alarm_sound_check(&edit->sound, fault);
+}
+
+static bool goes_on(const Edit *edit, const Alarm *old) {
     return !edit->restarts && alarm_continues(old, edit->spec);
 }
 
-static AlarmProgress fresh_progress(const AlarmEdit *edit, const Alarms *alarms, const Alarm *old) {
-    return alarm_fresh_progress(old, edit->spec, alarms_context(alarms)->host_zone,
-                                asked_unix_ns(edit, alarms));
+static bool is_named(const Edit *edit) {
+    return edit->old ? edit->old->named : edit->change.name != NULL;
 }
 
-bool alarm_edit_plan(AlarmEdit *edit, Alarms *alarms, Batch *batch, Fault *fault) {
-    const Alarm *old = edit->name ? alarms_find(alarms, edit->name, fault) : NULL;
-    if (!old && (edit->is_patch || (edit->name && !text_check_name("alarm", edit->name, fault))))
-        return false;
-    g_autoptr(AlarmSpec) spec = read_spec(edit, alarms, old, fault);
+static bool work(StoredChange *change, Batch *batch, Fault *fault) {
+    Edit *edit = (Edit *)change;
+    const Alarm *old = edit->old;
+    g_autoptr(AlarmSpec) spec = read_spec(edit, fault);
     if (!spec)
         return false;
-    edit->id = g_strdup(edit->name);
     edit->restarts = spec->enabled && spec->rule.kind == RULE_COUNTDOWN &&
-                     fields_has(edit->fields, "in") && !fields_has(edit->fields, "state");
-    if (old && !edit->restarts && g_str_equal(old->spec->text, spec->text))
-        return true;
-    if (!check_spec(edit, alarms, old, spec, fault))
+                     fields_has(change->fields, "in") && !fields_has(change->fields, "state");
+    bool is_same = old && !edit->restarts && g_str_equal(old->spec->text, spec->text);
+    // An alarm whose sound has gone bad can still be moved or turned off.
+    bool keeps_sound = is_same || (edit->is_patch && !mentions_sound(change->fields));
+    if ((!is_same && !check_rule(edit, spec, fault)) ||
+        (!load_sound(edit, spec, fault) && !keeps_sound) ||
+        !alarms_check_limits(edit->others + 1, edit->others_bytes + strlen(spec->text), fault))
         return false;
-    if (!edit->id)
-        edit->id = alarms_new_id(alarms, batch);
+    if (is_same)
+        return true;
     edit->spec = g_steal_pointer(&spec);
-    edit->created = !old;
-    edit->named = old ? old->named : edit->name != NULL;
-    edit->stored = old && goes_on(edit, old) ? old->progress : fresh_progress(edit, alarms, old);
-    rows_put_alarm(batch, edit->id, edit->named, edit->spec, &edit->stored);
+    edit->stored =
+        old && goes_on(edit, old)
+            ? old->progress
+            : alarm_fresh_progress(old, edit->spec, edit->context.host_zone, edit->now_ns);
+    rows_put_alarm(batch, edit->id, is_named(edit), edit->spec, &edit->stored);
+    if (!change->name)
+        batch_put(batch, TABLE_SETTINGS, LAST_ALARM_ID_ROW, g_strdup(edit->id));
     return true;
 }
 
 // The old alarm has lived on during the write, so its progress is looked at again.
-void alarm_edit_apply(const AlarmEdit *edit, Alarms *alarms) {
-    if (!edit->spec)
-        return;
-    int64_t now_ns = alarms_run(alarms);
-    Scheduler *scheduler = alarms_scheduler(alarms);
-    const Alarm *old = scheduler_find(scheduler, edit->id);
+static void replace(const Edit *edit, Alarms *alarms) {
+    const Alarm *old = scheduler_find(alarms->scheduler, edit->id);
+    const char *type = old ? "alarm.updated" : "alarm.created";
     if (goes_on(edit, old)) {
-        scheduler_amend(scheduler, old, edit->spec);
+        scheduler_amend(alarms->scheduler, old, edit->spec);
     } else {
         if (old)
-            alarms_dismiss(alarms, old);
+            owner_dismiss(alarms, old);
+        int64_t asked_ns = clock_to_unix_ns(alarms->services->clock, edit->asked_ns);
         g_autoptr(Alarm) fresh =
-            alarm_new(edit->id, edit->named, edit->spec, fresh_progress(edit, alarms, old));
-        scheduler_put(scheduler, fresh, now_ns);
+            alarm_new(edit->id, is_named(edit), edit->spec,
+                      alarm_fresh_progress(old, edit->spec, alarms->context.host_zone, asked_ns));
+        scheduler_put(alarms->scheduler, fresh, alarms->run_ns);
     }
-    const Alarm *alarm = scheduler_find(scheduler, edit->id);
-    alarms_save(alarms, alarm, &edit->stored);
-    alarms_announce(alarms, alarm, old ? "alarm.updated" : "alarm.created");
-    alarms_run(alarms);
+    const Alarm *alarm = scheduler_find(alarms->scheduler, edit->id);
+    owner_save(alarms, alarm, &edit->stored);
+    owner_announce(alarms, alarm, type);
 }
 
-void alarm_edit_clear(AlarmEdit *edit) {
-    g_clear_pointer(&edit->rehearsal.zone, g_time_zone_unref);
-    g_clear_pointer(&edit->rehearsal.old, alarm_spec_unref);
-    g_clear_pointer(&edit->rehearsal.spec, alarm_spec_unref);
-    g_clear_pointer(&edit->rehearsal.stored, stored_sound_unref);
-    g_free(edit->id);
+static cJSON *apply(StoredChange *change) {
+    const Edit *edit = (Edit *)change;
+    Alarms *alarms = change->services->alarms;
+    const Alarm *old = edit->old;
+    change->created = !old;
+    alarms->last_id = edit->number;
+    owner_run(alarms);
+    if (edit->spec)
+        replace(edit, alarms);
+    g_autoptr(Alarm) alarm = alarm_ref(scheduler_find(alarms->scheduler, edit->id) ?: old);
+    owner_run(alarms);
+    cJSON *json = alarm_json(alarm, alarms->context.host_zone);
+    alarm_notice_add(json, change->services, alarm,
+                     (AlarmAsked){change->fields, edit->has_sound ? &edit->sound : NULL,
+                                  old ? old->progress.skip_ns : NEVER,
+                                  old && edit->is_patch && rule_repeats(&old->spec->rule),
+                                  .renews = edit->renewal != NULL});
+    return json;
+}
+
+static void clear(StoredChange *change) {
+    Edit *edit = (Edit *)change;
+    g_clear_pointer(&edit->context.host_zone, g_time_zone_unref);
+    g_clear_pointer(&edit->old, alarm_unref);
     g_clear_pointer(&edit->spec, alarm_spec_unref);
+    sound_clear(&edit->sound);
+    cJSON_Delete(edit->renewal);
+    g_free(edit->id);
+}
+
+// Silence need not wait for the disk, if a quick look shows that the edit will be accepted.
+static void hush(Edit edit, Alarms *alarms) {
+    Fault ignored;
+    if (edit.change.name && switches(edit.change.fields, false) &&
+        !source_compiles(edit.change.fields) && plan(&edit.change, NULL, &ignored) && edit.old &&
+        alarm_is_awake(edit.old)) {
+        g_autoptr(AlarmSpec) spec = read_spec(&edit, &ignored);
+        if (spec && check_rule(&edit, spec, &ignored) &&
+            (!spec->sound_name || !g_strcmp0(spec->sound_name, edit.old->spec->sound_name))) {
+            owner_dismiss(alarms, scheduler_find(alarms->scheduler, edit.id));
+            owner_run(alarms);
+        }
+    }
+    clear(&edit.change);
+}
+
+static void begin(Alarms *alarms, const char *id, const cJSON *fields, bool is_patch,
+                  Completion done) {
+    static const StoredChangeSteps STEPS = {plan, work, apply, clear};
+    Edit edit = {{&STEPS, alarms->services, id, fields, .done = done},
+                 is_patch,
+                 .asked_ns = clock_monotonic_ns()};
+    hush(edit, alarms);
+    stored_change_submit(&edit.change, sizeof edit);
+}
+
+void alarms_put(Alarms *alarms, const char *id, const cJSON *fields, Completion done) {
+    begin(alarms, id, fields, false, done);
+}
+
+void alarms_patch(Alarms *alarms, const char *id, const cJSON *fields, Completion done) {
+    begin(alarms, id, fields, true, done);
 }

@@ -67,10 +67,10 @@ static bool read_calendar(void *context, const char *name, const char *body, Fau
     if (!calendar)
         return false;
     g_autoptr(NamedCalendar) named = named_calendar_new(name, calendar);
-    calendars_put(context, named);
+    calendar_set_put(context, named);
     return true;
 }
 
-bool rows_read_calendars(Store *store, Calendars *calendars, Fault *fault) {
+bool rows_read_calendars(Store *store, CalendarSet *calendars, Fault *fault) {
     return store_read(store, TABLE_CALENDARS, NULL, read_calendar, calendars, fault);
 }

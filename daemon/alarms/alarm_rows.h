@@ -1,7 +1,7 @@
 // Alarms and calendars as rows of the store.
 #pragma once
 
-#include "alarms/calendars.h"
+#include "alarms/calendar_set.h"
 #include "scheduler/alarm.h"
 #include "store/store.h"
 
@@ -19,4 +19,4 @@ typedef struct {
 } AlarmReader;
 
 bool rows_read_alarms(Store *store, GTimeZone *host_zone, AlarmReader reader, Fault *fault);
-bool rows_read_calendars(Store *store, Calendars *calendars, Fault *fault);
+bool rows_read_calendars(Store *store, CalendarSet *calendars, Fault *fault);

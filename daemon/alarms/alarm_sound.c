@@ -1,6 +1,6 @@
 #include "alarms/alarm_sound.h"
 
-#include "base/fields.h"
+#include "base/zone.h"
 #include "host/log.h"
 #include "score/builtin.h"
 
@@ -11,54 +11,88 @@
 
 cJSON *alarm_sound_fields(const AlarmSpec *spec) {
     cJSON *fields = cJSON_Parse(spec->text);
-    if (!spec->sound_name && !fields_has(fields, "tune") && !fields_has(fields, "notes"))
+    if (!source_title(fields))
         json_add_text(fields, "sound", BUILT_IN);
     return fields;
 }
 
-static bool check_audible(const Sound *sound, Fault *fault) {
+bool alarm_sound_check(const Sound *sound, Fault *fault) {
     return sound_duration_ns(sound) > 0 ||
            fault_invalid(fault, NULL, "this sound has no length, so the alarm would be silent");
 }
 
-static bool load_unnamed(const cJSON *fields, Sound *sound, Fault *fault) {
-    *sound = SOUND_DEFAULTS;
-    if (fields_has(fields, "sound"))
-        return sound_read_style(fields, sound, fault);
-    return (sound->score = score_read_tune(fields, fault)) &&
-           sound_read_style(fields, sound, fault) && check_audible(sound, fault);
+struct AlarmVoice {
+    Services *services;
+    void (*ready)(void *context);
+    void *context;
+    Worker *worker;
+    // One sound is in preparation at a time.
+    cJSON *fields;   // NULL while there is none
+    AlarmSpec *spec; // NULL once it is out of date
+    bool prepared, waited_for;
+    Sound sound;
+    Fault fault; // if `sound` is empty
+};
+
+AlarmVoice *alarm_voice_new(Services *services, void (*ready)(void *context), void *context,
+                            Fault *fault) {
+    AlarmVoice voice = {services, ready, context, .worker = worker_new(services->loop, fault)};
+    return voice.worker ? g_memdup2(&voice, sizeof voice) : NULL;
 }
 
-bool alarm_sound_check_resolved(const StoredSound *stored, const AlarmSpec *spec, Fault *fault) {
-    g_autoptr(cJSON) fields = alarm_sound_fields(spec);
-    g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
-    g_auto(Sound) sound = {0};
-    int priority;
-    if (!fields_choice(fields, "priority", PRIORITY_NAMES, &priority, fault))
-        return false;
-    const char *name = json_get_text(fields, "sound");
-    if (!stored && !builtin_description(name ? name : ""))
-        return load_unnamed(fields, &sound, fault);
-    // At midnight, when the clock chimes are long.
-    return sounds_load_resolved(stored, fields, utc, 0, &sound, fault) &&
-           check_audible(&sound, fault);
+void alarm_voice_forget(AlarmVoice *voice) {
+    g_clear_pointer(&voice->spec, alarm_spec_unref);
 }
 
-bool alarm_sound_check(Sounds *sounds, const AlarmSpec *spec, Fault *fault) {
-    g_autoptr(cJSON) fields = sounds ? alarm_sound_fields(spec) : NULL;
-    const StoredSound *stored = NULL;
-    return (!sounds || sounds_resolve(sounds, fields, &stored, fault)) &&
-           alarm_sound_check_resolved(stored, spec, fault);
+static void release(AlarmVoice *voice) {
+    alarm_voice_forget(voice);
+    g_clear_pointer(&voice->fields, cJSON_Delete);
+    sound_clear(&voice->sound);
+    voice->prepared = voice->waited_for = false;
 }
 
-static bool load_own(Preloader *preloader, const AlarmSpec *spec, const cJSON *fields,
-                     GTimeZone *zone, RingOrder order, Sound *sound, Fault *fault) {
+void alarm_voice_free(AlarmVoice *voice) {
+    voice->waited_for = false;
+    worker_free(voice->worker);
+    release(voice);
+    g_free(voice);
+}
+
+static void on_prepared(void *context, const Sound *sound, const Fault *failure) {
+    AlarmVoice *voice = context;
+    voice->prepared = true;
+    if (sound)
+        voice->sound = sound_copy(sound);
+    else
+        voice->fault = *failure;
+    if (!voice->waited_for)
+        return;
+    voice->ready(voice->context);
+    if (voice->prepared)
+        release(voice);
+}
+
+// Whether `voice` now holds the sound of `spec`, or the reason why there is none.
+static bool prepare(AlarmVoice *voice, const AlarmSpec *spec, int second_of_day) {
+    if (voice->prepared && voice->spec != spec)
+        release(voice);
+    if (!voice->fields) {
+        voice->spec = alarm_spec_ref(spec);
+        voice->fields = alarm_sound_fields(spec);
+        sounds_prepare(voice->services->sounds, voice->worker, voice->fields, second_of_day,
+                       on_prepared, voice);
+    }
+    voice->waited_for = true;
+    return voice->prepared;
+}
+
+static bool check_own(AlarmVoice *voice, RingOrder order, Fault *fault) {
     if (order.built_in)
         return fault_set(fault, FAULT_STORAGE, "its recording could not be read");
-    if (!preloader_load(preloader, spec, fields, zone, order.due_ns, sound, fault))
-        return false;
-    sound->ring_for_ns = order.ring_for_ns;
-    return check_audible(sound, fault);
+    *fault = voice->fault;
+    return (voice->sound.score || voice->sound.recording) &&
+           alarm_sound_check(&voice->sound, fault) &&
+           player_check_memory(voice->services->player, &voice->sound, true, fault);
 }
 
 static Sound stand_in(const cJSON *fields, RingOrder order) {
@@ -71,31 +105,31 @@ static Sound stand_in(const cJSON *fields, RingOrder order) {
     return sound;
 }
 
-int64_t alarm_sound_play(Preloader *preloader, Player *player, const Alarm *alarm, GTimeZone *zone,
-                         RingOrder order, char **notice) {
-    g_autoptr(cJSON) fields = alarm_sound_fields(alarm->spec);
-    const char *name = json_get_text(fields, "sound");
-    g_auto(Sound) sound = {0};
+int64_t alarm_voice_play(AlarmVoice *voice, const Alarm *alarm, GTimeZone *zone, RingOrder order,
+                         char **notice) {
+    if (!prepare(voice, alarm->spec, zone_second_of_day(zone, order.due_ns)))
+        return 0;
+    const char *name = source_title(voice->fields);
+    voice->sound.ring_for_ns = order.ring_for_ns;
     Fault fault;
-    if (!load_own(preloader, alarm->spec, fields, zone, order, &sound, &fault) ||
-        !player_check_memory(player, &sound, true, &fault)) {
+    if (!check_own(voice, order, &fault)) {
         *notice = g_strconcat("the built-in '" BUILT_IN "' plays in the place of its own sound: ",
                               fault.detail, NULL);
         log_warning("alarm %s: %s", alarm->id, *notice);
-        sound_clear(&sound);
-        sound = stand_in(fields, order);
+        sound_clear(&voice->sound);
+        voice->sound = stand_in(voice->fields, order);
         name = BUILT_IN;
     }
     int priority = PRIORITY_HIGH;
-    fields_choice(fields, "priority", PRIORITY_NAMES, &priority, &fault);
-    PlayRequest request = {.sound = sound,
-                           .name = name                          ? name
-                                   : fields_has(fields, "notes") ? "notes"
-                                                                 : "tune",
+    field_choice(voice->fields, FIELD_ALARM_OPTIONS_PRIORITY, &priority, &fault);
+    PlayRequest request = {.sound = voice->sound,
+                           .name = name,
                            .notice = *notice,
                            .priority = (Priority)priority,
                            .start_unix_ns = order.due_ns,
                            .alarm_id = alarm->id,
                            .patience_ns = order.patience_ns};
-    return player_submit(player, &request, &fault)->id;
+    int64_t id = player_submit(voice->services->player, &request, &fault)->id;
+    release(voice);
+    return id;
 }

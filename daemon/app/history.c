@@ -1,30 +1,22 @@
 #include "app/history.h"
 
+#include "base/field.h"
+#include "base/text.h"
 #include "base/units.h"
+#include "services/stored_change.h"
 
 #define OTHERS_INTERVAL_NS NS_PER_MINUTE
 
-const char *const HISTORY_TYPES[] = {"alarm.fired",
-                                     "alarm.snoozed",
-                                     "alarm.dismissed",
-                                     "alarm.ended",
-                                     "alarm.missed",
-                                     "alarm.skipped",
-                                     "alarm.failed",
-                                     "playback.failed",
-                                     "playback.expired",
-                                     "playback.suppressed",
-                                     "output.failed",
-                                     "output.restored",
-                                     "storage.failed",
-                                     "storage.restored",
-                                     "clock.stepped",
-                                     "clock.zone_changed",
-                                     NULL};
+// clang-format off
+static const char *const HISTORY_TYPES[] = {
+    "alarm.fired", "alarm.snoozed", "alarm.dismissed", "alarm.ended", "alarm.missed",
+    "alarm.skipped", "alarm.failed", "playback.failed", "playback.expired", "playback.suppressed",
+    "output.failed", "output.restored", "storage.failed", "storage.restored", "clock.stepped",
+    "clock.zone_changed", NULL};
+// clang-format on
 
 struct History {
-    Events *events;
-    Writer *writer;
+    Services *services;
     GQueue carried[LOG_COUNT]; // Record, oldest first
     int64_t last_number, collected_number;
     int64_t others_due_ns; // the earliest time for a write of their own; monotonic
@@ -44,7 +36,7 @@ static void on_event(void *context, const char *type, const cJSON *event) {
     g_queue_push_tail(carried, record);
     if ((int)carried->length > LOG_SIZES[record->log])
         record_unref(g_queue_pop_head(carried));
-    writer_flush_by(history->writer, of_alarm ? 0 : history->others_due_ns);
+    writer_flush_by(history->services->writer, of_alarm ? 0 : history->others_due_ns);
 }
 
 static void collect(void *context, Batch *batch) {
@@ -69,25 +61,26 @@ static void settle(void *context, bool stored) {
             record_unref(g_queue_pop_head(carried));
 }
 
-History *history_new(Events *events, Store *store, Writer *writer, Fault *fault) {
+History *history_new(Services *services, Fault *fault) {
     int64_t last_number;
-    if (!store_last_record_number(store, &last_number, fault))
+    if (!store_last_record_number(services->store, &last_number, fault))
         return NULL;
     History *history = g_new(History, 1);
-    *history = (History){.events = events, .writer = writer, .last_number = last_number};
-    events_listen(events, on_event, history);
-    writer_carry(writer, (Carrier){collect, settle, history});
+    *history = (History){services, .last_number = last_number};
+    events_listen(services->events, on_event, history);
+    writer_carry(services->writer, (Carrier){collect, settle, history});
     return history;
 }
 
 void history_free(History *history) {
-    events_forget(history->events, history);
+    events_forget(history->services->events, history);
     for (int log = 0; log < LOG_COUNT; log++)
         g_queue_clear_full(&history->carried[log], (GDestroyNotify)record_unref);
     g_free(history);
 }
 
-int history_read_carried(const History *history, const HistoryFilter *filter, GString *json) {
+// Appends, as store_read_history does, the records that are not stored yet. Returns how many.
+static int read_carried(const History *history, const HistoryFilter *filter, GString *json) {
     GList *alarms = history->carried[LOG_OF_ALARMS].tail;
     GList *others = history->carried[LOG_OF_OTHERS].tail;
     int count = 0;
@@ -102,4 +95,59 @@ int history_read_carried(const History *history, const HistoryFilter *filter, GS
         }
     }
     return count;
+}
+
+static bool check_type(const HistoryFilter *filter, Fault *fault) {
+    HistoryFilter by_type = {.type = filter->type};
+    for (const char *const *type = HISTORY_TYPES; *type; type++)
+        if (history_filter_matches(&by_type, &(Record){.type = (char *)*type}))
+            return true;
+    g_autofree char *hint = text_suggest(filter->type, HISTORY_TYPES);
+    return fault_invalid(fault, "type", "the history keeps no events of type '%s'%s", filter->type,
+                         *hint ? hint : "; name one like alarm.missed, or a family like alarm");
+}
+
+typedef struct {
+    StoredChange change;
+    char *alarm, *type;
+    HistoryFilter filter;
+    GString *json;
+} Query;
+
+// What is still carried is read in the same turn as what is stored, so that none is seen twice.
+static bool plan_query(StoredChange *change, Batch *batch G_GNUC_UNUSED, Fault *fault) {
+    Query *query = (Query *)change;
+    int limit = LIST_HISTORY_LIMIT_DEFAULT;
+    if (!field_integer(change->fields, FIELD_LIST_HISTORY_LIMIT, &limit, fault) ||
+        !field_text(change->fields, FIELD_LIST_HISTORY_ALARM, &query->alarm, fault) ||
+        !field_text(change->fields, FIELD_LIST_HISTORY_TYPE, &query->type, fault))
+        return false;
+    query->filter = (HistoryFilter){query->alarm, query->type, limit};
+    query->filter.limit -= read_carried(change->services->history, &query->filter, query->json);
+    return check_type(&query->filter, fault);
+}
+
+static bool read_stored(StoredChange *change, Batch *batch G_GNUC_UNUSED, Fault *fault) {
+    Query *query = (Query *)change;
+    return store_read_history(change->services->store, &query->filter, query->json, fault);
+}
+
+static cJSON *answer(StoredChange *change) {
+    GString *json = ((Query *)change)->json;
+    g_string_truncate(json, json->len - (json->str[json->len - 1] == ','));
+    return cJSON_CreateRaw(g_string_append(json, "]}")->str);
+}
+
+static void clear_query(StoredChange *change) {
+    Query *query = (Query *)change;
+    g_free(query->alarm);
+    g_free(query->type);
+    g_string_free(query->json, true);
+}
+
+void history_query(History *history, const cJSON *fields, Completion done) {
+    static const StoredChangeSteps STEPS = {plan_query, read_stored, answer, clear_query};
+    Query query = {{&STEPS, history->services, NULL, fields, .done = done},
+                   .json = g_string_new("{\"events\":[")};
+    stored_change_submit(&query.change, sizeof query);
 }

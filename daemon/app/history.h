@@ -5,16 +5,14 @@
 // that a flood of them does not wear the card.
 #pragma once
 
-#include "store/writer.h"
+#include "base/completion.h"
+#include "services/services.h"
 
 typedef struct History History;
 
-extern const char *const HISTORY_TYPES[]; // the events that are kept; NULL-terminated
-
-History *history_new(Events *events, Store *store, Writer *writer, Fault *fault);
+History *history_new(Services *services, Fault *fault);
 // After the writer.
 void history_free(History *history);
 
-// Appends, as store_read_history does, the records that are not stored yet. Those are the newest.
-// Returns how many.
-int history_read_carried(const History *history, const HistoryFilter *filter, GString *json);
+// Completes with {"events"}, newest first, as raw JSON.
+void history_query(History *history, const cJSON *fields, Completion done);

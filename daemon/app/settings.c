@@ -1,13 +1,21 @@
 #include "app/settings.h"
 
-#include "base/fields.h"
+#include "base/field.h"
 #include "base/text.h"
 #include "calendar/time_of_day.h"
 #include "calendar/when.h"
+#include "services/backup_section.h"
+#include "services/stored_change.h"
 
 #include <string.h>
 
 #define ROW_NAME "sound"
+
+struct Settings {
+    Services *services;
+    int volume;
+    int quiet_from_s, quiet_until_s; // since local midnight; both 0 if there are no quiet hours
+};
 
 static bool read_span(const char *text, Settings *settings, Fault *fault) {
     g_autofree char *plain = text_plain(text);
@@ -33,11 +41,11 @@ static bool read_span(const char *text, Settings *settings, Fault *fault) {
                          "quiet takes two times, as in 22:00-07:00, or nothing; not '%.60s'", text);
 }
 
-bool settings_read(const cJSON *fields, Settings *settings, Fault *fault) {
+static bool read_fields(const cJSON *fields, Settings *settings, Fault *fault) {
     Settings changed = *settings;
     g_autofree char *quiet = g_strdup("");
-    if (!fields_integer(fields, "volume", 0, 100, &changed.volume, fault) ||
-        !fields_text(fields, "quiet", 100, &quiet, fault))
+    if (!field_integer(fields, FIELD_SETTINGS_VOLUME, &changed.volume, fault) ||
+        !field_text(fields, FIELD_SETTINGS_QUIET, &quiet, fault))
         return false;
     if (json_get(fields, "quiet") && !read_span(quiet, &changed, fault))
         return fault_blame(fault, "quiet");
@@ -54,23 +62,96 @@ cJSON *settings_json(const Settings *settings) {
     return json;
 }
 
-void settings_apply(const Settings *settings, Player *player) {
-    player_set_volume(player, settings->volume);
-    player_set_quiet(player, settings->quiet_from_s, settings->quiet_until_s);
+static Settings *defaults_new(Services *services) {
+    return g_memdup2(&(Settings){services, .volume = 100}, sizeof(Settings));
+}
+
+static void tell_player(const Settings *settings) {
+    player_set_volume(settings->services->player, settings->volume);
+    player_set_quiet(settings->services->player, settings->quiet_from_s, settings->quiet_until_s);
 }
 
 static bool read_row(void *context, const char *name G_GNUC_UNUSED, const char *body,
                      Fault *fault) {
     g_autoptr(cJSON) fields = json_parse(body, fault);
-    return fields && settings_read(fields, context, fault);
+    return fields && read_fields(fields, context, fault);
 }
 
-bool settings_load(Store *store, Settings *settings, Fault *fault) {
-    *settings = SETTINGS_DEFAULTS;
-    return store_read(store, TABLE_SETTINGS, ROW_NAME, read_row, settings, fault);
+Settings *settings_new(Services *services, Fault *fault) {
+    g_autofree Settings *settings = defaults_new(services);
+    if (!store_read(services->store, TABLE_SETTINGS, ROW_NAME, read_row, settings, fault))
+        return NULL;
+    tell_player(settings);
+    return g_steal_pointer(&settings);
 }
 
-void settings_put(Batch *batch, const Settings *settings) {
+void settings_free(Settings *settings) {
+    g_free(settings);
+}
+
+static bool put_row(void *settings, Batch *batch, Fault *fault G_GNUC_UNUSED) {
     g_autoptr(cJSON) json = settings_json(settings);
     batch_put(batch, TABLE_SETTINGS, ROW_NAME, cJSON_PrintUnformatted(json));
+    return true;
 }
+
+static guint take_effect(void *context) {
+    Settings *settings = context;
+    *settings->services->settings = *settings;
+    tell_player(settings);
+    return 1;
+}
+
+typedef struct {
+    StoredChange change;
+    Settings settings;
+    bool differs;
+} Patch;
+
+static bool plan_patch(StoredChange *change, Batch *batch, Fault *fault) {
+    Patch *patch = (Patch *)change;
+    patch->settings = *change->services->settings;
+    if (!read_fields(change->fields, &patch->settings, fault))
+        return false;
+    g_autoptr(cJSON) before = settings_json(change->services->settings);
+    g_autoptr(cJSON) after = settings_json(&patch->settings);
+    patch->differs = !cJSON_Compare(before, after, true);
+    return !patch->differs || put_row(&patch->settings, batch, fault);
+}
+
+static cJSON *apply_patch(StoredChange *change) {
+    Patch *patch = (Patch *)change;
+    if (patch->differs) {
+        take_effect(&patch->settings);
+        events_emit(change->services->events, "settings.updated", NULL);
+    }
+    return settings_json(&patch->settings);
+}
+
+void settings_patch(Settings *settings, const cJSON *fields, Completion done) {
+    static const StoredChangeSteps STEPS = {plan_patch, .apply = apply_patch};
+    Patch patch = {.change = {&STEPS, settings->services, NULL, fields, .done = done}};
+    stored_change_submit(&patch.change, sizeof patch);
+}
+
+static bool write_text(void *json, GString *text) {
+    g_string_append(text, json);
+    return false;
+}
+
+static TextStream write_backup(Services *services) {
+    g_autoptr(cJSON) json = settings_json(services->settings);
+    return (TextStream){write_text, g_free, cJSON_PrintUnformatted(json)};
+}
+
+static void *draft_new(const Restoring *restoring) {
+    return defaults_new(restoring->services);
+}
+
+static bool read_backup(JsonStream *stream, void *draft, Fault *fault) {
+    g_autoptr(cJSON) fields = backup_read_object(stream, SETTINGS_FIELDS, fault);
+    return fields && read_fields(fields, draft, fault);
+}
+
+const BackupSection settings_backup_section = {
+    "settings", 1, false, write_backup, draft_new, read_backup, put_row, take_effect, g_free};

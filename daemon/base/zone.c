@@ -90,3 +90,7 @@ InstantText zone_format(GTimeZone *zone, int64_t unix_ns) {
                offset_minutes < 0 ? '-' : '+', abs(offset_minutes) / 60, abs(offset_minutes) % 60);
     return result;
 }
+
+int zone_second_of_day(GTimeZone *zone, int64_t unix_ns) {
+    return (int)floor_mod(zone_local_s(zone, floor_div(unix_ns, NS_PER_S)), S_PER_DAY);
+}

@@ -19,6 +19,7 @@ const char *zone_name(GTimeZone *zone);
 // Seconds east of UTC.
 int zone_offset_s(GTimeZone *zone, int64_t unix_s);
 int64_t zone_local_s(GTimeZone *zone, int64_t unix_s);
+int zone_second_of_day(GTimeZone *zone, int64_t unix_ns);
 // The first instant at which the wall clock reads `local_s` or later: a repeated time gives its
 // first pass, and a skipped time the instant after the gap.
 int64_t zone_instant_s(GTimeZone *zone, int64_t local_s);

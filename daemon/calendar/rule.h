@@ -12,11 +12,9 @@
 //   then rule_check_ahead, unless it replaces a rule to which it is rule_equal.
 #pragma once
 
-#include "base/json.h"
+#include "base/field.h"
 #include "calendar/pattern.h"
 #include "calendar/when.h"
-
-#define RULE_FIELDS "at in cron bcd days tz from until except only "
 
 enum { RULE_MAX_CALENDARS = 8 }; // in each of `except` and `only`
 

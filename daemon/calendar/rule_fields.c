@@ -1,6 +1,5 @@
 // A rule as fields: reading, changing and writing.
 #include "base/duration.h"
-#include "base/fields.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "base/zone.h"
@@ -15,9 +14,6 @@
 #include <string.h>
 
 #define KIND_FIELDS "at in cron bcd"
-#define LONGEST_COUNTDOWN_NS (3660 * NS_PER_DAY)
-
-enum { TEXT_MAX_CHARS = 400 };
 
 typedef struct {
     cJSON *fields;      // the rule's own, none of them blank
@@ -103,8 +99,7 @@ static bool read_at(Reader *reader, const char *text, Fault *fault) {
 
 static bool read_in(Reader *reader, const char *text G_GNUC_UNUSED, Fault *fault) {
     reader->rule.kind = RULE_COUNTDOWN;
-    return fields_duration(reader->fields, "in", NS_PER_MS, LONGEST_COUNTDOWN_NS,
-                           &reader->rule.duration_ns, fault) &&
+    return field_duration(reader->fields, FIELD_RULE_IN, &reader->rule.duration_ns, fault) &&
            rule_out_repeats(reader, "'in', which counts down once",
                             "to repeat, use 'at' with 'days', or 'cron'", fault);
 }
@@ -126,18 +121,21 @@ static bool read_bcd(Reader *reader, const char *text, Fault *fault) {
 }
 
 static bool read_kind(Reader *reader, Fault *fault) {
-    static const struct {
-        const char *name;
+    const struct {
+        const Field *field;
         bool (*read)(Reader *reader, const char *text, Fault *fault);
-    } KINDS[] = {{"at", read_at}, {"in", read_in}, {"cron", read_cron}, {"bcd", read_bcd}};
+    } kinds[] = {{FIELD_RULE_AT, read_at},
+                 {FIELD_RULE_IN, read_in},
+                 {FIELD_RULE_CRON, read_cron},
+                 {FIELD_RULE_BCD, read_bcd}};
     if (!fields_at_most_one(reader->fields, KIND_FIELDS, NULL, fault))
         return false;
-    for (size_t i = 0; i < G_N_ELEMENTS(KINDS); i++) {
+    for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++) {
         g_autofree char *text = NULL;
-        if (!fields_text(reader->fields, KINDS[i].name, TEXT_MAX_CHARS, &text, fault))
+        if (!field_text(reader->fields, kinds[i].field, &text, fault))
             return false;
         if (text)
-            return KINDS[i].read(reader, text, fault);
+            return kinds[i].read(reader, text, fault);
     }
     return fault_invalid(fault, NULL,
                          "say when, with one of 'at', 'in', 'cron' or 'bcd', as in at=7:30am or "
@@ -146,7 +144,7 @@ static bool read_kind(Reader *reader, Fault *fault) {
 
 static bool read_zone(Reader *reader, Fault *fault) {
     g_autofree char *name = NULL;
-    if (!fields_text(reader->fields, "tz", TEXT_MAX_CHARS, &name, fault))
+    if (!field_text(reader->fields, FIELD_RULE_TZ, &name, fault))
         return false;
     if (name && !(reader->rule.zone = zone_open(name, fault)))
         return fault_blame(fault, "tz");
@@ -163,12 +161,12 @@ static bool read_days(Reader *reader, Fault *fault) {
            fault_blame(fault, "days");
 }
 
-static bool read_day(const Reader *reader, const char *name, int *day, Fault *fault) {
+static bool read_day(const Reader *reader, const Field *field, int *day, Fault *fault) {
     g_autofree char *text = NULL;
-    if (!fields_text(reader->fields, name, TEXT_MAX_CHARS, &text, fault))
+    if (!field_text(reader->fields, field, &text, fault))
         return false;
     return !text || when_parse_day(text, reader->zone, reader->now_unix_ns, day, fault) ||
-           fault_blame(fault, name);
+           fault_blame(fault, field->name);
 }
 
 static bool read_calendars(const Reader *reader, const char *name, GStrv *names, Fault *fault) {
@@ -225,8 +223,8 @@ static bool read_over(cJSON *fields, const cJSON *given, GTimeZone *host_zone, i
                      now_unix_ns, kept_date, .rule = {.from_day = INT_MIN, .until_day = INT_MAX}};
     bool valid = read_zone(&reader, fault) && read_kind(&reader, fault) &&
                  read_days(&reader, fault) &&
-                 read_day(&reader, "from", &reader.rule.from_day, fault) &&
-                 read_day(&reader, "until", &reader.rule.until_day, fault) &&
+                 read_day(&reader, FIELD_RULE_FROM, &reader.rule.from_day, fault) &&
+                 read_day(&reader, FIELD_RULE_UNTIL, &reader.rule.until_day, fault) &&
                  read_calendars(&reader, "except", &reader.rule.except, fault) &&
                  read_calendars(&reader, "only", &reader.rule.only, fault) &&
                  check_possible(&reader.rule, fault);

@@ -1,5 +1,6 @@
 #include "host/live_board.h"
 
+#include "base/zone.h"
 #include "host/timer.h"
 
 struct LiveBoard {
@@ -75,4 +76,18 @@ void live_board_set_ticks(LiveBoard *board, uint32_t ticks) {
 int64_t live_board_tick_monotonic_ns(LiveBoard *board, int64_t nth) {
     live_board_now(board);
     return clock_to_monotonic_ns(board->clock, timekeeper_tick_ns(&board->timekeeper, nth));
+}
+
+#define TICK_HZ_TEXT "18.206512451171875" // CLOCKS_PER_S / CLOCKS_PER_TICK, exactly
+
+// Clients poll this, so it is printed with no JSON tree in between.
+GString *live_board_print_ticks(LiveBoard *board) {
+    const Timekeeper *timekeeper = live_board_now(board);
+    char text[160];
+    int size =
+        g_snprintf(text, sizeof text,
+                   "{\"ticks\":%u,\"midnight\":%s,\"hz\":" TICK_HZ_TEXT ",\"time\":\"%s\"}\n",
+                   timekeeper->bios.ticks, timekeeper->bios.midnight ? "true" : "false",
+                   zone_format(clock_zone(board->clock), timekeeper->unix_ns).text);
+    return g_string_new_len(text, size);
 }

@@ -24,3 +24,5 @@ const Timekeeper *live_board_now(LiveBoard *board);
 void live_board_set_ticks(LiveBoard *board, uint32_t ticks);
 // The monotonic time of the `nth` timer interrupt from now, counted from 1.
 int64_t live_board_tick_monotonic_ns(LiveBoard *board, int64_t nth);
+// {"ticks", "midnight", "hz", "time"} and a line end. The caller frees it.
+GString *live_board_print_ticks(LiveBoard *board);

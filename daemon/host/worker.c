@@ -1,8 +1,7 @@
 #include "host/worker.h"
 
-#include "host/log.h"
-
 #include <errno.h>
+#include <poll.h>
 #include <pthread.h>
 #include <string.h>
 #include <sys/eventfd.h>
@@ -80,7 +79,7 @@ void worker_submit(Worker *worker, Task task) {
     start_next(worker);
 }
 
-void worker_empty_file(int fd) {
-    if (ftruncate(fd, 0))
-        log_warning("cannot empty an upload: %s", g_strerror(errno));
+bool worker_check_wanted(int cancel_fd, Fault *fault) {
+    return poll(&(struct pollfd){.fd = cancel_fd, .events = POLLIN}, 1, 0) <= 0 ||
+           fault_set(fault, FAULT_UNAVAILABLE, "the daemon is stopping");
 }

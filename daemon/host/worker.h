@@ -20,7 +20,5 @@ Worker *worker_new(sd_event *loop, Fault *fault);
 // Cancels the tasks that remain, and sees each through both of its calls.
 void worker_free(Worker *worker);
 void worker_submit(Worker *worker, Task task);
-
-// Frees the blocks of an unnamed file that has been used, on a thread that can wait. Its last close
-// would otherwise do that, on the loop.
-void worker_empty_file(int fd);
+// For a task to call first: fails if it has been cancelled.
+bool worker_check_wanted(int cancel_fd, Fault *fault);

@@ -1,11 +1,12 @@
 #include "player/playback.h"
 
+#include "base/field.h"
 #include "base/units.h"
 #include "player/track.h"
 
 #include <inttypes.h>
 
-const char *const PRIORITY_NAMES[] = {"low", "normal", "high", "urgent", NULL};
+const char *const PRIORITY_NAMES[] = {PLAY_OPTIONS_PRIORITY_CHOICES, NULL};
 const char *const PLAYBACK_STATE_NAMES[] = {"queued",     "playing", "done",   "stopped",
                                             "suppressed", "expired", "failed", NULL};
 

@@ -3,6 +3,7 @@
 
 #include "synth/sound.h"
 
+// In the order of the field `priority`.
 typedef enum { PRIORITY_LOW, PRIORITY_NORMAL, PRIORITY_HIGH, PRIORITY_URGENT } Priority;
 extern const char *const PRIORITY_NAMES[]; // NULL-terminated
 

@@ -397,6 +397,11 @@ void player_set_quiet(Player *player, int from_s, int until_s) {
     refresh(player);
 }
 
+void player_quiet(const Player *player, int *from_s, int *until_s) {
+    *from_s = player->queue.quiet_from_s;
+    *until_s = player->queue.quiet_until_s;
+}
+
 cJSON *player_output_json(const Player *player) {
     const char *error = player_stuck_for(player, STUCK_NS) ? STUCK_ERROR : player->reported_error;
     cJSON *json = cJSON_CreateObject();

@@ -73,6 +73,7 @@ void player_set_volume(Player *player, int master_volume);
 int player_volume(const Player *player);
 // Seconds since local midnight; equal values mean no quiet hours.
 void player_set_quiet(Player *player, int from_s, int until_s);
+void player_quiet(const Player *player, int *from_s, int *until_s);
 
 // {"name", "ok", "error", "underruns"}. The caller frees it.
 cJSON *player_output_json(const Player *player);

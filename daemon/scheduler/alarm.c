@@ -14,6 +14,12 @@ Alarm *alarm_new(const char *id, bool named, const AlarmSpec *spec, AlarmProgres
     return alarm;
 }
 
+Alarm *alarm_copy(const Alarm *alarm) {
+    Alarm *copy = alarm_new(alarm->id, alarm->named, alarm->spec, alarm->progress);
+    copy->occurrence_ns = alarm->occurrence_ns;
+    return copy;
+}
+
 Alarm *alarm_ref(const Alarm *alarm) {
     return g_rc_box_acquire((Alarm *)alarm);
 }

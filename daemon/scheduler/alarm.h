@@ -5,9 +5,6 @@
 #include "scheduler/alarm_progress.h"
 #include "scheduler/alarm_spec.h"
 
-// What a reply holds beside ALARM_FIELDS.
-#define ALARM_REPLY_FIELDS "id state next snoozed_until skipped notice "
-
 typedef enum {
     ALARM_SCHEDULED,
     ALARM_RINGING,
@@ -38,6 +35,8 @@ typedef struct {
 
 // Takes a reference to `spec`.
 Alarm *alarm_new(const char *id, bool named, const AlarmSpec *spec, AlarmProgress progress);
+// As it is now, outside any scheduler.
+Alarm *alarm_copy(const Alarm *alarm);
 Alarm *alarm_ref(const Alarm *alarm);
 void alarm_unref(Alarm *alarm);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Alarm, alarm_unref)

@@ -8,12 +8,7 @@
 #include "base/units.h"
 #include "calendar/rule.h"
 
-#define ALARM_FIELDS                                                                               \
-    RULE_FIELDS "label enabled sound tune notes format repeat volume voice fade priority "         \
-                "ring_for snooze "
-
-#define SNOOZE_MIN_NS NS_PER_MS
-#define SNOOZE_MAX_NS NS_PER_DAY
+#define ALARM_FIELDS RULE_FIELDS ALARM_OPTIONS_FIELDS SOURCE_FIELDS STYLE_FIELDS
 
 enum { ALARM_SPEC_MAX_BYTES = 65536 };
 
@@ -30,7 +25,7 @@ typedef struct {
 
 // Reads ALARM_FIELDS and ignores other fields; null or empty means absent.
 AlarmSpec *alarm_spec_read(const cJSON *fields, GTimeZone *host_zone, int64_t now_ns, Fault *fault);
-// Gives `old` with `changes`, where null or empty removes a field. A new `sound`, `tune` or `notes`
+// Gives `old` with `changes`, where null or empty removes a field. A new source of sound
 // replaces the old one.
 AlarmSpec *alarm_spec_patch(const AlarmSpec *old, const cJSON *changes, GTimeZone *host_zone,
                             int64_t now_ns, Fault *fault);

@@ -1,4 +1,4 @@
-#include "scheduler/scheduler_parts.h"
+#include "scheduler/scheduler_state.h"
 
 #include <string.h>
 
@@ -40,18 +40,6 @@ void scheduler_free(Scheduler *scheduler) {
 // Callers hold alarms as const, so that they change them only through the scheduler.
 static Alarm *own(const Alarm *alarm) {
     return (Alarm *)alarm;
-}
-
-void scheduler_remove(Scheduler *scheduler, const Alarm *removed) {
-    Alarm *alarm = own(removed);
-    scheduler_drop_cue(scheduler, alarm);
-    scheduler_silence(scheduler, alarm);
-    agenda_put(scheduler->rings, &alarm->ring_entry, alarm, NEVER, 0);
-    agenda_put(scheduler->chores, &alarm->chore_entry, alarm, NEVER, 0);
-    alarm->stale = false;
-    scheduler->spec_bytes -= strlen(alarm->spec->text);
-    g_hash_table_remove(scheduler->awake, alarm);
-    g_hash_table_remove(scheduler->alarms, alarm->id);
 }
 
 static void add(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
@@ -270,9 +258,7 @@ bool alarms_check_limits(size_t count, size_t bytes, Fault *fault) {
                      ALARMS_MAX_BYTES >> 20);
 }
 
-bool scheduler_check_room(const Scheduler *scheduler, const Alarm *old, const AlarmSpec *spec,
-                          Fault *fault) {
-    size_t others_bytes = scheduler->spec_bytes - (old ? strlen(old->spec->text) : 0);
-    return alarms_check_limits(g_hash_table_size(scheduler->alarms) + !old,
-                               others_bytes + strlen(spec->text), fault);
+size_t scheduler_count(const Scheduler *scheduler, const Alarm *except, size_t *bytes) {
+    *bytes = scheduler->spec_bytes - (except ? strlen(except->spec->text) : 0);
+    return g_hash_table_size(scheduler->alarms) - (except != NULL);
 }

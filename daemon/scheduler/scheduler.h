@@ -36,7 +36,8 @@ typedef struct {
 typedef struct {
     void (*load_rtc)(void *context, int64_t unix_s); // NEVER turns its alarm off
     void (*wake_at)(void *context, int64_t unix_ns); // for a run that the RTC's flag will not bring
-    // Gives a playback's id, which is not 0. `notice` may be set to new text.
+    // Gives a playback's id, and may set `notice` to new text. 0 means that its sound is still
+    // being compiled: the owner runs again when it is ready.
     int64_t (*play)(void *context, const Alarm *alarm, RingOrder order, char **notice);
     // Its end is then not reported. Returns whether any of it was heard.
     bool (*withdraw)(void *context, int64_t playback);
@@ -46,8 +47,6 @@ typedef struct {
     void *context;
     // Whether the player has given up a cue as too late to start. May be NULL.
     bool (*lapsed)(void *context, int64_t playback);
-    // Whether its sound can be cued without delay. If not, the owner runs again later. May be NULL.
-    bool (*ready)(void *context, const Alarm *alarm);
 } SchedulerHooks;
 
 typedef struct {
@@ -110,8 +109,8 @@ const Alarm *scheduler_search(const Scheduler *scheduler,
 GPtrArray *scheduler_list(const Scheduler *scheduler);
 // Those that are ringing or snoozed.
 GPtrArray *scheduler_list_awake(const Scheduler *scheduler);
-// Refuses `spec` in the place of `old` (which may be NULL) if that passes a limit above.
-bool scheduler_check_room(const Scheduler *scheduler, const Alarm *old, const AlarmSpec *spec,
-                          Fault *fault);
+// How many alarms there are beside `except` (which may be NULL), and the sum of their specs'
+// lengths.
+size_t scheduler_count(const Scheduler *scheduler, const Alarm *except, size_t *bytes);
 // Refuses a number of alarms, or a sum of their specs' lengths, that passes a limit.
 bool alarms_check_limits(size_t count, size_t bytes, Fault *fault);

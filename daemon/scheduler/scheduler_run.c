@@ -1,74 +1,7 @@
 // Settles what is due.
-#include "scheduler/scheduler_parts.h"
-
-#define KEPT_WHEN_DONE_NS NS_PER_DAY
-// A one-off that is missed by this much met a wrong clock, and is kept for when that is mended.
-#define UNBELIEVABLY_LATE_NS (365 * NS_PER_DAY)
-#define SHORTEST_HEARTBEAT_NS NS_PER_S
-#define URGENT_RANK (INT64_MIN / 2)
+#include "scheduler/scheduler_state.h"
 
 enum { ALARMS_PER_RUN = 64 };
-
-void scheduler_plan(Scheduler *scheduler, Alarm *alarm) {
-    AlarmProgress *progress = &alarm->progress;
-    int64_t skip_ns = progress->skip_ns;
-    if (skip_ns != NEVER &&
-        (skip_ns <= progress->cursor_ns ||
-         alarm_progress_occurrence_ns(progress, &alarm->spec->rule, scheduler->context,
-                                      skip_ns - 1) != skip_ns))
-        alarm_progress_set_skip(progress, NULL, NEVER);
-    alarm->occurrence_ns = alarm_occurrence_ns(alarm, scheduler->context, progress->cursor_ns);
-    alarm->stale = false;
-}
-
-static int64_t clearing_ns(const Scheduler *scheduler, const Alarm *alarm) {
-    const AlarmProgress *progress = &alarm->progress;
-    if (alarm->named || progress->done_ns == NEVER)
-        return NEVER;
-    int64_t due_ns =
-        alarm_progress_occurrence_ns(progress, &alarm->spec->rule, scheduler->context, 0);
-    bool wrong_clock =
-        progress->rung_ns == NEVER && due_ns < progress->done_ns - UNBELIEVABLY_LATE_NS;
-    return wrong_clock ? NEVER : progress->done_ns + KEPT_WHEN_DONE_NS;
-}
-
-// A ring that waits gives up after the grace time. One that sounds is noted as alive now and then,
-// so that a restart can tell how long it was cut off.
-static int64_t ring_chore_ns(const Scheduler *scheduler, const Alarm *alarm) {
-    int64_t grace_ns = scheduler->options.grace_ns;
-    if (alarm->progress.ring_ns == NEVER)
-        return NEVER;
-    return alarm->progress.alive_ns +
-           (alarm->turn ? grace_ns : MAX(grace_ns / 4, SHORTEST_HEARTBEAT_NS));
-}
-
-void scheduler_file(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
-    AlarmProgress *progress = &alarm->progress;
-    if (alarm_state(alarm) != ALARM_DONE || rule_repeats(&alarm->spec->rule))
-        progress->done_ns = NEVER;
-    else if (progress->done_ns == NEVER)
-        progress->done_ns = now_ns;
-    if (alarm_is_awake(alarm))
-        g_hash_table_add(scheduler->awake, alarm);
-    else
-        g_hash_table_remove(scheduler->awake, alarm);
-
-    int64_t next_ns = alarm_next_ns(alarm);
-    if (alarm->cue_ns != next_ns)
-        scheduler_drop_cue(scheduler, alarm);
-    int64_t rank = alarm->serial + (alarm->spec->urgent ? URGENT_RANK : 0);
-    int64_t chore_ns = MIN(ring_chore_ns(scheduler, alarm), clearing_ns(scheduler, alarm));
-    agenda_put(scheduler->rings, &alarm->ring_entry, alarm, next_ns, rank);
-    agenda_put(scheduler->chores, &alarm->chore_entry, alarm, MIN(chore_ns, progress->skip_ns),
-               rank);
-}
-
-void scheduler_conclude(Scheduler *scheduler, Alarm *alarm, AlarmNews news, int64_t now_ns) {
-    scheduler_file(scheduler, alarm, now_ns);
-    scheduler->hooks.save(scheduler->hooks.context, alarm->id);
-    if (news.type)
-        scheduler->hooks.announce(scheduler->hooks.context, alarm, news);
-}
 
 static void pass(Scheduler *scheduler, Alarm *alarm, int64_t occurrence_ns) {
     alarm_progress_set_cursor(&alarm->progress, zone_of(scheduler, alarm), occurrence_ns);
@@ -155,7 +88,7 @@ static void end_snooze(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
 }
 
 static void tend_ring(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
-    if (ring_chore_ns(scheduler, alarm) > now_ns)
+    if (scheduler_ring_chore_ns(scheduler, alarm) > now_ns)
         return;
     AlarmNews news = {0};
     if (alarm->turn) {
@@ -173,7 +106,7 @@ static void settle(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     reach(scheduler, alarm, now_ns, now_ns);
     end_snooze(scheduler, alarm, now_ns);
     scheduler_file(scheduler, alarm, now_ns);
-    if (clearing_ns(scheduler, alarm) > now_ns)
+    if (scheduler_clearing_ns(scheduler, alarm) > now_ns)
         return;
     scheduler->hooks.save(scheduler->hooks.context, alarm->id);
     scheduler->hooks.announce(scheduler->hooks.context, alarm,
@@ -248,4 +181,39 @@ void scheduler_run(Scheduler *scheduler, int64_t now_ns) {
     if (ring_s != scheduler->loaded_s)
         hooks->load_rtc(hooks->context, scheduler->loaded_s = ring_s);
     hooks->wake_at(hooks->context, wake_ns);
+}
+
+static Alarm *find_sounding(const Scheduler *scheduler, int64_t playback) {
+    for (guint i = 0; i < scheduler->sounding->len; i++)
+        if (((Alarm *)scheduler->sounding->pdata[i])->playback == playback)
+            return scheduler->sounding->pdata[i];
+    return NULL;
+}
+
+void scheduler_playback_ended(Scheduler *scheduler, int64_t playback, RingEnd end,
+                              const char *reason, int64_t now_ns) {
+    static const char *const TYPES[] = {[RING_DONE] = "alarm.ended",
+                                        [RING_STOPPED] = "alarm.dismissed",
+                                        [RING_UNHEARD] = "alarm.failed",
+                                        [RING_UNREADABLE] = "alarm.failed"};
+    // A cue that has ended was due, even if rounding puts now a moment before it.
+    for (guint i = 0; i < scheduler->cued->len; i++) {
+        const Alarm *cued = scheduler->cued->pdata[i];
+        if (cued->cue == playback)
+            now_ns = MAX(now_ns, cued->cue_ns);
+    }
+    scheduler_ring_cues(scheduler, now_ns);
+    Alarm *alarm = find_sounding(scheduler, playback);
+    if (!alarm)
+        return;
+    scheduler_forget_playback(scheduler, alarm);
+    if (end == RING_UNREADABLE && !alarm->unreadable) {
+        alarm->unreadable = true;
+        alarm->progress.alive_ns = now_ns;
+        scheduler_wait_turn(scheduler, alarm);
+        scheduler_file(scheduler, alarm, now_ns);
+        return;
+    }
+    scheduler_silence(scheduler, alarm);
+    scheduler_conclude(scheduler, alarm, (AlarmNews){TYPES[end], .reason = reason}, now_ns);
 }

@@ -108,4 +108,4 @@ static bool parse(Reader *reader, ScoreBuilder *builder, Fault *fault) {
     return words->len ? run(&command, builder, fault) : reader_refuse_empty(reader, fault);
 }
 
-const Notation NOTATION_BEEP = {"beep arguments", recognise, parse};
+const Notation NOTATION_BEEP = {"beep arguments", "-f 440 -l 200", recognise, parse};

@@ -65,4 +65,4 @@ static bool parse(Reader *reader, ScoreBuilder *builder, Fault *fault) {
     return builder->now_ps > 0 || reader_refuse_empty(reader, fault);
 }
 
-const Notation NOTATION_GRUB = {"GRUB tune", recognise, parse};
+const Notation NOTATION_GRUB = {"GRUB tune", "480 440 1", recognise, parse};

@@ -89,4 +89,4 @@ static bool parse(Reader *reader, ScoreBuilder *builder, Fault *fault) {
     return builder->now_ps > 0 || reader_refuse_empty(reader, fault);
 }
 
-const Notation NOTATION_INDICATIONS = {"tone list", recognise, parse};
+const Notation NOTATION_INDICATIONS = {"tone list", "440/200,0/100", recognise, parse};

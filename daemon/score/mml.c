@@ -157,4 +157,4 @@ static bool parse(Reader *reader, ScoreBuilder *builder, Fault *fault) {
     return builder->now_ps > 0 || reader_refuse_empty(reader, fault);
 }
 
-const Notation NOTATION_MML = {"BASIC PLAY", recognise, parse};
+const Notation NOTATION_MML = {"BASIC PLAY", "T120 O2 C E G", recognise, parse};

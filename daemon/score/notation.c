@@ -5,13 +5,10 @@
 
 #include <string.h>
 
-// These two are in the same order, which is the order of recognition.
-const char *const NOTATION_NAMES[] = {"rtttl",       "program", "beep", "piano",
-                                      "indications", "grub",    "mml",  NULL};
-static const Notation *const NOTATIONS[] = {
-    &NOTATION_RTTTL,       &NOTATION_PROGRAM, &NOTATION_BEEP, &NOTATION_PIANO,
-    &NOTATION_INDICATIONS, &NOTATION_GRUB,    &NOTATION_MML,
-};
+#define AS_POINTER(name) &NOTATION_##name,
+
+const char *const NOTATION_NAMES[] = {SOURCE_FORMAT_CHOICES, NULL};
+static const Notation *const NOTATIONS[] = {EACH_SOURCE_FORMAT_CHOICE(AS_POINTER)};
 
 // Undoes what web pages and word processors do to quotes and sharps. Positions are kept.
 static char *plain_tune(const char *text) {
@@ -36,12 +33,11 @@ static const Notation *recognise(Reader reader, Fault *fault) {
     for (size_t i = 0; i < G_N_ELEMENTS(NOTATIONS); i++)
         if (NOTATIONS[i]->recognise(reader))
             return NOTATIONS[i];
-    reader_refuse(
-        &reader, reader.at, reader.at + strcspn(reader.at, BLANKS), fault,
-        "this starts no tune that is known; send RTTTL (name:d=4,o=5,b=120:c,e,g), BASIC "
-        "PLAY (T120 O2 C E G), a tone list (440/200,0/100), a GRUB tune (480 440 1), beep "
-        "arguments (-f 440 -l 200), piano digits (1358) or a port program, or name the "
-        "format");
+    g_autoptr(GString) known = g_string_new(NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(NOTATIONS); i++)
+        g_string_append_printf(known, "%s (%s), ", NOTATIONS[i]->title, NOTATIONS[i]->example);
+    reader_refuse(&reader, reader.at, reader.at + strcspn(reader.at, BLANKS), fault,
+                  "this starts no tune that is known; send %sor name the format", known->str);
     return NULL;
 }
 

@@ -26,4 +26,4 @@ static bool parse(Reader *reader, ScoreBuilder *builder, Fault *fault) {
     return true;
 }
 
-const Notation NOTATION_PIANO = {"piano digits", recognise, parse};
+const Notation NOTATION_PIANO = {"piano digits", "1358", recognise, parse};

@@ -30,4 +30,4 @@ static bool parse(Reader *reader, ScoreBuilder *builder, Fault *fault) {
     return true;
 }
 
-const Notation NOTATION_PROGRAM = {"port program", recognise, parse};
+const Notation NOTATION_PROGRAM = {"port program", "out 61 03", recognise, parse};

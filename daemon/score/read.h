@@ -4,12 +4,9 @@
 
 #include "score/score.h"
 
-#define SCORE_TONE_FIELDS "hz note divisor ms ticks "
-#define SCORE_RING_FIELDS "pattern cadence rings "
-#define SCORE_TUNE_FIELDS "notes tune format "
-
 Score *score_read_tone(const cJSON *fields, Fault *fault);
 // With no fields (or NULL), the classic ring.
 Score *score_read_ring(const cJSON *fields, Fault *fault);
-// Needs `notes` (an array, or JSON text) or `tune`.
+// `notes` is an array, or JSON text.
+Score *score_read_notes(const cJSON *fields, Fault *fault);
 Score *score_read_tune(const cJSON *fields, Fault *fault);

@@ -1,43 +1,36 @@
 #include "score/read.h"
 
-#include "base/fields.h"
+#include "base/field.h"
 #include "base/text.h"
 #include "score/builder.h"
 
-enum {
-    LOW_HZ = 600,
-    HIGH_HZ = 1500,
-    DEFAULT_RINGS = 8,
-    MAX_RINGS = 3600000,
-    MAX_PARTS = 32,
-    MAX_PART_MS = 60000,
-};
+enum { LOW_HZ = 600, HIGH_HZ = 1500, MAX_PARTS = 32, MAX_PART_MS = 60000 };
 
 typedef struct {
     int count;
     double ms[MAX_PARTS]; // on, off, on, off...
 } Cadence;
 
-static const struct {
-    const char *name;
-    int ms[4];
-} PATTERNS[] = {
-    {"classic", {1800, 2000}},     {"us", {2000, 4000}},          {"uk", {400, 200, 400, 2000}},
-    {"au", {400, 200, 400, 2000}}, {"in", {400, 200, 400, 2000}}, {"de", {1000, 4000}},
-    {"cn", {1000, 4000}},          {"ru", {1000, 4000}},          {"fr", {1500, 3500}},
-    {"jp", {1000, 2000}},
-};
+#define CADENCE_CLASSIC 1800, 2000
+#define CADENCE_US 2000, 4000
+#define CADENCE_UK 400, 200, 400, 2000
+#define CADENCE_AU CADENCE_UK
+#define CADENCE_IN CADENCE_UK
+#define CADENCE_DE 1000, 4000
+#define CADENCE_CN CADENCE_DE
+#define CADENCE_RU CADENCE_DE
+#define CADENCE_FR 1500, 3500
+#define CADENCE_JP 1000, 2000
+#define AS_CADENCE(name) {CADENCE_##name},
 
 static bool read_pattern(const cJSON *fields, Cadence *cadence, Fault *fault) {
-    const char *names[G_N_ELEMENTS(PATTERNS) + 1] = {0};
-    for (size_t i = 0; i < G_N_ELEMENTS(PATTERNS); i++)
-        names[i] = PATTERNS[i].name;
+    static const int PATTERNS_MS[][4] = {EACH_RING_PATTERN_CHOICE(AS_CADENCE)};
     int index = 0;
-    if (!fields_choice(fields, "pattern", names, &index, fault))
+    if (!field_choice(fields, FIELD_RING_PATTERN, &index, fault))
         return false;
-    cadence->count = PATTERNS[index].ms[2] ? 4 : 2;
+    cadence->count = PATTERNS_MS[index][2] ? 4 : 2;
     for (int i = 0; i < cadence->count; i++)
-        cadence->ms[i] = PATTERNS[index].ms[i];
+        cadence->ms[i] = PATTERNS_MS[index][i];
     return true;
 }
 
@@ -66,10 +59,10 @@ static bool read_cadence(const cJSON *fields, Cadence *cadence, Fault *fault) {
 
 Score *score_read_ring(const cJSON *fields, Fault *fault) {
     Cadence cadence = {0};
-    int rings = DEFAULT_RINGS;
+    int rings = RING_RINGS_DEFAULT;
     if (!fields_at_most_one(fields, "pattern cadence", NULL, fault) ||
         !(fields_has(fields, "cadence") ? read_cadence : read_pattern)(fields, &cadence, fault) ||
-        !fields_integer(fields, "rings", 1, MAX_RINGS, &rings, fault))
+        !field_integer(fields, FIELD_RING_RINGS, &rings, fault))
         return NULL;
     g_auto(ScoreBuilder) builder = SCORE_BUILDER_INIT;
     builder.passes = rings;

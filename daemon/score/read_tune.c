@@ -1,6 +1,6 @@
 #include "score/read.h"
 
-#include "base/fields.h"
+#include "base/field.h"
 #include "base/text.h"
 #include "score/notation.h"
 #include "score/pitch.h"
@@ -43,7 +43,7 @@ static bool add_notes(ScoreBuilder *builder, const cJSON *given, Fault *fault) {
     return true;
 }
 
-static Score *read_notes(const cJSON *fields, Fault *fault) {
+Score *score_read_notes(const cJSON *fields, Fault *fault) {
     g_auto(ScoreBuilder) builder = SCORE_BUILDER_INIT;
     Score *score = add_notes(&builder, json_get(fields, "notes"), fault)
                        ? score_builder_finish(&builder, fault)
@@ -53,21 +53,14 @@ static Score *read_notes(const cJSON *fields, Fault *fault) {
     return score;
 }
 
-static Score *read_text(const cJSON *fields, Fault *fault) {
+Score *score_read_tune(const cJSON *fields, Fault *fault) {
     g_autofree char *text = NULL;
     int format = NOTATION_ANY;
-    if (!fields_text(fields, "tune", SIZE_MAX, &text, fault) ||
-        !fields_choice(fields, "format", NOTATION_NAMES, &format, fault))
+    if (!field_text(fields, FIELD_SOURCE_TUNE, &text, fault) ||
+        !field_choice(fields, FIELD_SOURCE_FORMAT, &format, fault))
         return NULL;
     Score *score = notation_parse(text ? text : "", format, fault);
     if (!score)
         fault_blame(fault, "tune");
     return score;
-}
-
-Score *score_read_tune(const cJSON *fields, Fault *fault) {
-    if (!fields_at_most_one(fields, "notes tune", NULL, fault) ||
-        !fields_at_most_one(fields, "notes format", NULL, fault))
-        return NULL;
-    return (fields_has(fields, "notes") ? read_notes : read_text)(fields, fault);
 }

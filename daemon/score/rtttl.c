@@ -181,4 +181,4 @@ static bool parse(Reader *reader, ScoreBuilder *builder, Fault *fault) {
                        : reader_refuse_empty(reader, fault);
 }
 
-const Notation NOTATION_RTTTL = {"RTTTL", recognise, parse};
+const Notation NOTATION_RTTTL = {"RTTTL", "name:d=4,o=5,b=120:c,e,g", recognise, parse};

@@ -1,26 +1,15 @@
 #include "sounds/sounds.h"
 
-#include "base/fields.h"
 #include "base/text.h"
-#include "base/units.h"
-#include "base/zone.h"
-#include "pc/program.h"
 #include "score/builtin.h"
 
 #include <string.h>
 
-enum { SLOW_TEXT = 8192, SLOW_NOTES = 1000 };
-
-struct Sounds {
-    RecordingFolder folder;
-    GHashTable *stored;
-};
-
 static bool read_row(void *context, const char *name, const char *row, Fault *fault) {
     Sounds *sounds = context;
-    g_autoptr(StoredSound) stored = stored_sound_from_row(&sounds->folder, name, row, fault);
+    StoredSound *stored = stored_sound_from_row(&sounds->folder, name, row, fault);
     if (stored)
-        sounds_put(sounds, stored);
+        g_hash_table_replace(sounds->stored, stored->name, stored);
     return stored;
 }
 
@@ -39,22 +28,34 @@ static void tidy_folder(const Sounds *sounds, const Store *store) {
     recording_folder_sweep(&sounds->folder, used);
 }
 
-Sounds *sounds_new(sd_event *loop, Store *store, const char *state_dir, Fault *fault) {
+Sounds *sounds_new(Services *services, Fault *fault) {
     Sounds *sounds = g_new(Sounds, 1);
-    *sounds = (Sounds){{g_build_filename(state_dir, "recordings", NULL), worker_new(loop, fault)},
-                       stored_sound_table_new()};
-    if (!sounds->folder.worker || !store_read(store, TABLE_SOUNDS, NULL, read_row, sounds, fault)) {
+    *sounds =
+        (Sounds){services, .folder.path = g_build_filename(services->state_dir, "recordings", NULL),
+                 .stored = stored_sound_table_new()};
+    if (!(sounds->folder.worker = worker_new(services->loop, fault)) ||
+        !(sounds->compiler = worker_new(services->loop, fault)) ||
+        !store_read(services->store, TABLE_SOUNDS, NULL, read_row, sounds, fault)) {
         sounds_free(sounds);
         return NULL;
     }
-    tidy_folder(sounds, store);
+    tidy_folder(sounds, services->store);
     return sounds;
 }
 
-void sounds_free(Sounds *sounds) {
+void sounds_stop(Sounds *sounds) {
+    g_clear_pointer(&sounds->compiler, worker_free);
     if (sounds->folder.worker)
         worker_free(sounds->folder.worker);
     sounds->folder.worker = NULL; // so the files stay
+}
+
+void sounds_watch(Sounds *sounds, SoundsWatcher watcher) {
+    sounds->watcher = watcher;
+}
+
+void sounds_free(Sounds *sounds) {
+    sounds_stop(sounds);
     g_hash_table_unref(sounds->stored);
     g_free(sounds->folder.path);
     g_free(sounds);
@@ -71,7 +72,7 @@ bool sounds_refuse_name(const Sounds *sounds, const char *name, Fault *fault) {
         g_ptr_array_add(names, (void *)*builtin);
     for (guint i = 0; i < stored->len; i++)
         g_ptr_array_add(names, ((StoredSound *)stored->pdata[i])->name);
-    g_autofree char *shown = g_strndup(name, SOUND_NAME_MAX);
+    g_autofree char *shown = g_strndup(name, (gsize)FIELD_SOURCE_SOUND->max);
     g_autofree char *hint = text_suggest(shown, (const char *const *)names->pdata);
     return fault_set(fault, FAULT_NOT_FOUND, "there is no sound '%s'%s", shown,
                      *hint ? hint : "; GET /v1/sounds lists them");
@@ -80,9 +81,9 @@ bool sounds_refuse_name(const Sounds *sounds, const char *name, Fault *fault) {
 bool sounds_resolve(const Sounds *sounds, const cJSON *fields, const StoredSound **stored,
                     Fault *fault) {
     g_autofree char *name = NULL;
-    if (!fields_at_most_one(fields, "sound notes tune", NULL, fault) ||
-        !fields_at_most_one(fields, "sound format", NULL, fault) ||
-        !fields_text(fields, "sound", SOUND_NAME_MAX, &name, fault))
+    const char *source;
+    if (!source_check(fields, &source, fault) ||
+        !field_text(fields, FIELD_SOURCE_SOUND, &name, fault))
         return false;
     const StoredSound *found = name ? sounds_find(sounds, name) : NULL;
     if (name && !found && !builtin_description(name)) {
@@ -92,45 +93,6 @@ bool sounds_resolve(const Sounds *sounds, const cJSON *fields, const StoredSound
     }
     *stored = found;
     return true;
-}
-
-bool sounds_load_resolved(const StoredSound *stored, const cJSON *fields, GTimeZone *zone,
-                          int64_t due_unix_ns, Sound *sound, Fault *fault) {
-    g_auto(Sound) loaded = SOUND_DEFAULTS;
-    int second_of_day =
-        (int)floor_mod(zone_local_s(zone, floor_div(due_unix_ns, NS_PER_S)), S_PER_DAY);
-    if (stored ? !stored_sound_load(stored, second_of_day, &loaded, fault) ||
-                     !sound_read_style(fields, &loaded, fault)
-               : !unstored_sound_load(fields, second_of_day, &loaded, fault))
-        return false;
-    *sound = sound_copy(&loaded);
-    return true;
-}
-
-bool sounds_load(Sounds *sounds, const cJSON *fields, GTimeZone *zone, int64_t due_unix_ns,
-                 Sound *sound, Fault *fault) {
-    const StoredSound *stored = NULL;
-    return sounds_resolve(sounds, fields, &stored, fault) &&
-           sounds_load_resolved(stored, fields, zone, due_unix_ns, sound, fault);
-}
-
-// A few words can make much work: a program is run, and a warble ("/") or beep's "-r" unrolled.
-static bool has_slow_tune(const cJSON *fields) {
-    const char *tune = json_get_text(fields, "tune"), *notes = json_get_text(fields, "notes");
-    const char *text = tune ? tune : notes, *format = json_get_text(fields, "format");
-    return (text && strnlen(text, SLOW_TEXT) == SLOW_TEXT) ||
-           cJSON_GetArrayItem(json_get(fields, "notes"), SLOW_NOTES) ||
-           (tune && strpbrk(tune, "/-")) ||
-           (tune && (format ? strcasestr(format, "program") != NULL : program_recognise(tune)));
-}
-
-bool sounds_slow_to_load(const StoredSound *stored, const cJSON *fields) {
-    if (!stored)
-        return has_slow_tune(fields);
-    if (stored->text_size >= SLOW_TEXT)
-        return true;
-    g_autoptr(cJSON) own = cJSON_Parse(stored->text);
-    return has_slow_tune(own);
 }
 
 static int compare_names(const void *a, const void *b) {
@@ -147,29 +109,58 @@ GPtrArray *sounds_stored(const Sounds *sounds) {
     return list;
 }
 
-SoundTotals sounds_totals_without(const Sounds *sounds, const char *name) {
-    SoundTotals totals = {0};
-    GHashTableIter each;
-    g_hash_table_iter_init(&each, sounds->stored);
-    for (StoredSound *stored; g_hash_table_iter_next(&each, NULL, (void **)&stored);)
-        if (!g_str_equal(stored->name, name))
-            sound_totals_add(&totals, stored);
-    return totals;
+static bool load(const StoredSound *stored, const cJSON *fields, int second_of_day, Sound *sound,
+                 Fault *fault) {
+    *sound = SOUND_DEFAULTS;
+    return stored ? stored_sound_load(stored, second_of_day, sound, fault) &&
+                        sound_read_style(fields, sound, fault)
+                  : source_load(fields, second_of_day, sound, fault);
 }
 
-const RecordingFolder *sounds_folder(const Sounds *sounds) {
-    return &sounds->folder;
+bool sounds_load(const Sounds *sounds, const cJSON *fields, int second_of_day, Sound *sound,
+                 Fault *fault) {
+    const StoredSound *stored = NULL;
+    return sounds_resolve(sounds, fields, &stored, fault) &&
+           load(stored, fields, second_of_day, sound, fault);
 }
 
-void sounds_put(Sounds *sounds, const StoredSound *stored) {
-    g_hash_table_replace(sounds->stored, stored->name, stored_sound_ref(stored));
+typedef struct {
+    const cJSON *fields;
+    int second_of_day;
+    SoundReady ready;
+    void *context;
+    StoredSound *stored; // or NULL
+    bool loaded;
+    Sound sound;
+    Fault fault;
+} Preparation;
+
+static void run_preparation(void *context, int cancel_fd) {
+    Preparation *job = context;
+    job->loaded = worker_check_wanted(cancel_fd, &job->fault) &&
+                  load(job->stored, job->fields, job->second_of_day, &job->sound, &job->fault);
 }
 
-void sounds_remove(Sounds *sounds, const char *name) {
-    g_hash_table_remove(sounds->stored, name);
+static void end_preparation(void *context) {
+    g_autofree Preparation *job = context;
+    job->ready(job->context, job->loaded ? &job->sound : NULL, job->loaded ? NULL : &job->fault);
+    sound_clear(&job->sound);
+    g_clear_pointer(&job->stored, stored_sound_unref);
 }
 
-void sounds_replace_all(Sounds *sounds, GHashTable *stored) {
-    g_hash_table_unref(sounds->stored);
-    sounds->stored = g_hash_table_ref(stored);
+void sounds_prepare(const Sounds *sounds, Worker *worker, const cJSON *fields, int second_of_day,
+                    SoundReady ready, void *context) {
+    Preparation *job = g_new(Preparation, 1);
+    *job = (Preparation){fields, second_of_day, ready, .context = context};
+    const StoredSound *stored = NULL;
+    if (sounds_resolve(sounds, fields, &stored, &job->fault)) {
+        job->stored = stored ? stored_sound_ref(stored) : NULL;
+        if (stored ? !stored->file : source_compiles(fields)) {
+            worker_submit(worker ?: sounds->compiler,
+                          (Task){run_preparation, end_preparation, job});
+            return;
+        }
+        job->loaded = load(stored, fields, second_of_day, &job->sound, &job->fault);
+    }
+    end_preparation(job);
 }

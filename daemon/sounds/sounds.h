@@ -1,43 +1,59 @@
-// Sounds by name: the built-ins, and those that users have stored. The stored ones are all in
-// memory, but for their recordings. They change here only once the store has the change.
+// The owner of sounds by name: the built-ins, and those that users have stored. The stored ones are
+// all in memory, but for their recordings.
 #pragma once
 
+#include "base/completion.h"
+#include "services/backup_section.h"
 #include "sounds/stored_sound.h"
-#include "store/store.h"
 
-typedef struct Sounds Sounds;
+// Whoever keeps the names of sounds. There is one.
+typedef struct {
+    // The id of an alarm that plays the sound, or NULL.
+    const char *(*find_user)(void *context, const char *name);
+    void (*changed)(void *context);
+    void *context;
+} SoundsWatcher;
 
-// Reads the stored sounds, and clears away the files that none of them uses.
-Sounds *sounds_new(sd_event *loop, Store *store, const char *state_dir, Fault *fault);
-// Every other reference to a stored sound must have gone.
-void sounds_free(Sounds *sounds);
+// For this folder's own files.
+struct Sounds {
+    Services *services;
+    RecordingFolder folder;
+    GHashTable *stored;
+    Worker *compiler;
+    SoundsWatcher watcher;
+};
 
-// The sound that SOUNDS_SOURCE_FIELDS and SOUND_STYLE_FIELDS describe; other fields are left alone.
-// A clock chime strikes the time `due_unix_ns` in `zone`. The caller clears `sound`.
-bool sounds_load(Sounds *sounds, const cJSON *fields, GTimeZone *zone, int64_t due_unix_ns,
-                 Sound *sound, Fault *fault);
+// Once the loop has stopped: ends the work in hand.
+void sounds_stop(Sounds *sounds);
+void sounds_watch(Sounds *sounds, SoundsWatcher watcher);
 
 // Borrowed until the next change; NULL for a built-in too.
 const StoredSound *sounds_find(const Sounds *sounds, const char *name);
+// References in order of name, in an array that the caller frees.
+GPtrArray *sounds_stored(const Sounds *sounds);
 // Finds what the field `sound` names: `stored` is NULL if that is a built-in, or absent.
 bool sounds_resolve(const Sounds *sounds, const cJSON *fields, const StoredSound **stored,
                     Fault *fault);
 // Fails with FAULT_NOT_FOUND, and suggests the nearest name.
 bool sounds_refuse_name(const Sounds *sounds, const char *name, Fault *fault);
-// References in order of name, in an array that the caller frees.
-GPtrArray *sounds_stored(const Sounds *sounds);
-// Of all but the sound of that name.
-SoundTotals sounds_totals_without(const Sounds *sounds, const char *name);
-const RecordingFolder *sounds_folder(const Sounds *sounds);
 
-// Takes a reference.
-void sounds_put(Sounds *sounds, const StoredSound *stored);
-void sounds_remove(Sounds *sounds, const char *name);
-// Takes a reference to a table from stored_sound_table_new.
-void sounds_replace_all(Sounds *sounds, GHashTable *stored);
+// The sound that SOURCE_FIELDS and STYLE_FIELDS describe. This may compile a tune, so it is for
+// the `work` of a stored change. The caller clears `sound`, whatever the result.
+bool sounds_load(const Sounds *sounds, const cJSON *fields, int second_of_day, Sound *sound,
+                 Fault *fault);
+// `sound` is borrowed, and NULL after a failure.
+typedef void (*SoundReady)(void *context, const Sound *sound, const Fault *failure);
+// The same for the loop. A tune is compiled by `worker`, or with NULL by the one that requests
+// share; anything else is ready before this returns. Borrows `fields` until then.
+void sounds_prepare(const Sounds *sounds, Worker *worker, const cJSON *fields, int second_of_day,
+                    SoundReady ready, void *context);
 
-// The part of sounds_load that follows sounds_resolve. For a tune, any thread may call it.
-bool sounds_load_resolved(const StoredSound *stored, const cJSON *fields, GTimeZone *zone,
-                          int64_t due_unix_ns, Sound *sound, Fault *fault);
-// Whether that may take too long for the loop.
-bool sounds_slow_to_load(const StoredSound *stored, const cJSON *fields);
+// The caller frees these two.
+cJSON *sounds_list_json(const Sounds *sounds);
+cJSON *sounds_json(const Sounds *sounds, const char *name, Fault *fault);
+// Stores what `fields` describe; or with an `audio_fd` other than -1, that file in their style.
+void sounds_put(Sounds *sounds, const char *name, const cJSON *fields, int audio_fd,
+                Completion done);
+void sounds_delete(Sounds *sounds, const char *name, Completion done);
+// Whether a backup that has been read holds a sound of that name, or needs none.
+bool sounds_restores(const Restoring *restoring, const char *name);

@@ -1,7 +1,5 @@
 #include "sounds/stored_sound.h"
 
-#include "base/duration.h"
-#include "base/fields.h"
 #include "base/json_stream.h"
 #include "base/text.h"
 #include "score/builtin.h"
@@ -21,34 +19,11 @@ bool stored_sound_check_name(const char *name, Fault *fault) {
     return text_check_name("sound", name, fault);
 }
 
-static bool load_builtin(const cJSON *fields, int second_of_day, Sound *sound, Fault *fault) {
-    g_autofree char *name = NULL;
-    if (!fields_at_most_one(fields, "sound format", NULL, fault) ||
-        !fields_text(fields, "sound", SOUND_NAME_MAX, &name, fault))
-        return false;
-    if (builtin_is_bell(name))
-        sound->voice = VOICE_BELL;
-    return (sound->score = builtin_score(name, second_of_day)) ||
-           fault_invalid(fault, "sound", "there is no built-in sound '%s'", name);
-}
-
-bool unstored_sound_load(const cJSON *fields, int second_of_day, Sound *sound, Fault *fault) {
-    const char *source;
-    if (!fields_at_most_one(fields, "sound notes tune", &source, fault))
-        return false;
-    if (!source)
-        return fault_invalid(fault, NULL, "say what to play: one of sound, notes or tune");
-    bool found = g_str_equal(source, "sound")
-                     ? load_builtin(fields, second_of_day, sound, fault)
-                     : (sound->score = score_read_tune(fields, fault)) != NULL;
-    return found && sound_read_style(fields, sound, fault);
-}
-
 bool stored_sound_load(const StoredSound *stored, int second_of_day, Sound *sound, Fault *fault) {
     g_autoptr(cJSON) fields = cJSON_Parse(stored->text);
     if (stored->file ? recording_file_open(stored->file, sound, fault) &&
                            sound_read_style(fields, sound, fault)
-                     : unstored_sound_load(fields, second_of_day, sound, fault))
+                     : source_load(fields, second_of_day, sound, fault))
         return true;
     Fault cause = *fault;
     return fault_set(fault, FAULT_UNAVAILABLE, "the sound '%s' must be stored again: %s",
@@ -58,54 +33,25 @@ bool stored_sound_load(const StoredSound *stored, int second_of_day, Sound *soun
 bool stored_sound_check_recording_fields(const cJSON *fields, Fault *fault) {
     const char *source;
     Sound style = SOUND_DEFAULTS;
-    return fields_at_most_one(fields, SOUNDS_SOURCE_FIELDS, &source, fault) &&
+    return fields_at_most_one(fields, SOURCE_FIELDS, &source, fault) &&
            (!source ||
             fault_invalid(fault, source, "'%s' conflicts with an audio file; send one of them",
                           source)) &&
            sound_read_style(fields, &style, fault);
 }
 
-static bool measure(const cJSON *fields, const RecordingFile *file, Sound *style,
-                    int64_t *duration_ns, Fault *fault) {
+static bool measure(const cJSON *fields, const RecordingFile *file, int64_t *duration_ns,
+                    Fault *fault) {
     g_auto(Sound) tune = SOUND_DEFAULTS;
     Recording length = {.frames = file ? file->frames : 0};
     Sound recording = SOUND_DEFAULTS;
     recording.recording = &length;
     if (file ? !stored_sound_check_recording_fields(fields, fault) ||
                    !sound_read_style(fields, &recording, fault)
-             : !unstored_sound_load(fields, SOUNDS_NOON, &tune, fault))
+             : !source_load(fields, SOUNDS_NOON, &tune, fault))
         return false;
-    const Sound *sound = file ? &recording : &tune;
-    *duration_ns = sound_duration_ns(sound);
-    *style = (Sound){.repeat = sound->repeat,
-                     .volume = sound->volume,
-                     .voice = sound->voice,
-                     .fade_ns = sound->fade_ns};
+    *duration_ns = sound_duration_ns(file ? &recording : &tune);
     return true;
-}
-
-// The fields that were given, each in its plain form, whether it came as JSON or as text.
-static cJSON *canonical_fields(const cJSON *fields, const Sound *style) {
-    static const char *const SOURCES[] = {"sound", "notes", "tune", "format"};
-    cJSON *kept = cJSON_CreateObject();
-    for (size_t i = 0; i < G_N_ELEMENTS(SOURCES); i++) {
-        if (!fields_has(fields, SOURCES[i]))
-            continue;
-        const cJSON *given = json_get(fields, SOURCES[i]);
-        bool json_text = g_str_equal(SOURCES[i], "notes") && cJSON_IsString(given);
-        cJSON_AddItemToObjectCS(kept, SOURCES[i],
-                                json_text ? cJSON_Parse(given->valuestring)
-                                          : cJSON_Duplicate(given, true));
-    }
-    if (fields_has(fields, "repeat"))
-        cJSON_AddNumberToObject(kept, "repeat", style->repeat);
-    if (fields_has(fields, "volume"))
-        cJSON_AddNumberToObject(kept, "volume", style->volume);
-    if (fields_has(fields, "voice"))
-        json_add_text(kept, "voice", VOICE_NAMES[style->voice]);
-    if (fields_has(fields, "fade"))
-        json_add_text(kept, "fade", duration_format(style->fade_ns).text);
-    return kept;
 }
 
 // Takes `text` and `file`.
@@ -118,11 +64,14 @@ static StoredSound *assemble(const char *name, char *text, RecordingFile *file,
 
 StoredSound *stored_sound_new(const char *name, const cJSON *fields, RecordingFile *file,
                               Fault *fault) {
-    Sound style;
+    const Field *const all[] = {EACH_SOURCE_FIELD, EACH_STYLE_FIELD};
     int64_t duration_ns;
-    if (!measure(fields, file, &style, &duration_ns, fault))
+    if (!measure(fields, file, &duration_ns, fault))
         return NULL;
-    g_autoptr(cJSON) kept = canonical_fields(fields, &style);
+    g_autoptr(cJSON) kept = cJSON_CreateObject();
+    for (size_t i = 0; i < G_N_ELEMENTS(all); i++)
+        if (!field_copy_plain(fields, all[i], kept, fault))
+            return NULL;
     g_autofree char *text = cJSON_PrintUnformatted(kept);
     // Escapes can make it several times as long as it was sent.
     if (strlen(text) > JSON_STREAM_VALUE_MAX) {
@@ -139,7 +88,7 @@ StoredSound *stored_sound_copy(const StoredSound *stored, const char *name, cons
                                Fault *fault) {
     g_autoptr(cJSON) fields = cJSON_Parse(stored->text);
     for (const cJSON *change = changes->child; fields && change; change = change->next) {
-        if (!text_has_word(SOUND_STYLE_FIELDS, change->string))
+        if (!text_has_word(STYLE_FIELDS, change->string))
             continue;
         cJSON_DeleteItemFromObjectCaseSensitive(fields, change->string);
         cJSON_AddItemToObject(fields, change->string, cJSON_Duplicate(change, true));

@@ -2,12 +2,10 @@
 // It never changes once made. Making one does not need the loop.
 #pragma once
 
-#include "score/read.h"
 #include "sounds/recording_file.h"
+#include "sounds/source.h"
 
-#define SOUNDS_SOURCE_FIELDS "sound " SCORE_TUNE_FIELDS
-
-enum { SOUND_NAME_MAX = 64, SOUNDS_NOON = 12 * 3600 /* when clock chimes are longest */ };
+enum { SOUNDS_NOON = 12 * 3600 /* when clock chimes are longest */ };
 
 typedef struct {
     char *name;
@@ -24,11 +22,11 @@ typedef struct {
 
 // Refuses a name that is malformed, or is not for users to give.
 bool stored_sound_check_name(const char *name, Fault *fault);
-// Reads SOUND_STYLE_FIELDS, and SOUNDS_SOURCE_FIELDS unless there is a `file`, with which those
+// Reads STYLE_FIELDS, and SOURCE_FIELDS unless there is a `file`, with which those
 // conflict. Other fields are left alone. Takes a reference to `file`.
 StoredSound *stored_sound_new(const char *name, const cJSON *fields, RecordingFile *file,
                               Fault *fault);
-// A copy, with those SOUND_STYLE_FIELDS that `changes` has.
+// A copy, with those STYLE_FIELDS that `changes` has.
 StoredSound *stored_sound_copy(const StoredSound *stored, const char *name, const cJSON *changes,
                                Fault *fault);
 // Refuses fields that could not go with a recording of any length.
@@ -49,11 +47,8 @@ char *stored_sound_row(const StoredSound *stored);
 StoredSound *stored_sound_from_row(const RecordingFolder *folder, const char *name, const char *row,
                                    Fault *fault);
 
-// These fill a `sound` that starts as SOUND_DEFAULTS, and that the caller clears whatever the
-// result. A clock chime strikes `second_of_day`.
+// As source_load.
 bool stored_sound_load(const StoredSound *stored, int second_of_day, Sound *sound, Fault *fault);
-// Likewise from fields, where `sound` can only name a built-in.
-bool unstored_sound_load(const cJSON *fields, int second_of_day, Sound *sound, Fault *fault);
 
 void sound_totals_add(SoundTotals *totals, const StoredSound *stored);
 bool sound_totals_check(SoundTotals totals, Fault *fault);

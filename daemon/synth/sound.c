@@ -1,10 +1,8 @@
 #include "synth/sound.h"
 
-#include "base/fields.h"
+#include "base/field.h"
 
-enum { MAX_REPEAT = 3600000 };
-
-const char *const VOICE_NAMES[] = {"speaker", "square", "bell", NULL};
+const char *const VOICE_NAMES[] = {STYLE_VOICE_CHOICES, NULL};
 
 // With all repeats, whatever `ring_for_ns` says; NEVER if that overflows.
 static int64_t repeated_ps(const Sound *sound) {
@@ -19,10 +17,10 @@ static int64_t repeated_ps(const Sound *sound) {
 bool sound_read_style(const cJSON *fields, Sound *sound, Fault *fault) {
     Sound styled = *sound;
     int voice = (int)styled.voice;
-    if (!fields_integer(fields, "repeat", 1, MAX_REPEAT, &styled.repeat, fault) ||
-        !fields_integer(fields, "volume", 0, 100, &styled.volume, fault) ||
-        !fields_choice(fields, "voice", VOICE_NAMES, &voice, fault) ||
-        !fields_duration(fields, "fade", 0, SOUND_MAX_NS, &styled.fade_ns, fault))
+    if (!field_integer(fields, FIELD_STYLE_REPEAT, &styled.repeat, fault) ||
+        !field_integer(fields, FIELD_STYLE_VOLUME, &styled.volume, fault) ||
+        !field_choice(fields, FIELD_STYLE_VOICE, &voice, fault) ||
+        !field_duration(fields, FIELD_STYLE_FADE, &styled.fade_ns, fault))
         return false;
     if ((styled.score || styled.recording) && repeated_ps(&styled) > SCORE_MAX_PS)
         return fault_invalid(fault, "repeat",

@@ -9,6 +9,7 @@
 #define SOUND_MAX_NS (3600 * INT64_C(1000000000))
 #define SOUND_MAX_RING_NS (100 * NS_PER_DAY) // as much as picoseconds can count
 
+// In the order of the field `voice`.
 typedef enum { VOICE_SPEAKER, VOICE_SQUARE, VOICE_BELL } Voice;
 extern const char *const VOICE_NAMES[]; // NULL-terminated
 
@@ -34,9 +35,8 @@ typedef struct {
 
 // Once, at full volume, in the speaker voice.
 #define SOUND_DEFAULTS ((Sound){.repeat = 1, .volume = 100})
-#define SOUND_STYLE_FIELDS "repeat volume voice fade "
 
-// Reads those of SOUND_STYLE_FIELDS that are present. If the sound already has its score or
+// Reads those of STYLE_FIELDS that are present. If the sound already has its score or
 // recording, also refuses a length past SOUND_MAX_NS.
 bool sound_read_style(const cJSON *fields, Sound *sound, Fault *fault);
 // With all repeats, cut at SOUND_MAX_NS; or else `ring_for_ns`. A bell's last decay is not counted.

@@ -71,3 +71,20 @@ class Disk:
     @property
     def writes(self):
         return (self.folder / "disk-log").stat().st_size
+
+
+class SteppedClock:
+    """Restarts a daemon on a wall clock that can be stepped. It notices at its next change."""
+
+    def __init__(self, daemon):
+        self.path = daemon.folder / "clock-offset"
+        self.set_ahead(0)
+        daemon.stop()
+        daemon.env |= starting_at("") | {"FAKETIME_TIMESTAMP_FILE": str(self.path),
+                                         "FAKETIME_NO_CACHE": "1"}
+        del daemon.env["FAKETIME"]
+        daemon.start()
+
+    def set_ahead(self, seconds):
+        self.path.with_suffix(".new").write_text(f"{seconds:+}\n")
+        self.path.with_suffix(".new").rename(self.path)

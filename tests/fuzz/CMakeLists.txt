@@ -2,7 +2,7 @@
 file(GLOB sources CONFIGURE_DEPENDS fuzz_*.c)
 add_library(fuzz_support OBJECT fuzz.c checks.c ${PROJECT_SOURCE_DIR}/daemon/decoder/container.c)
 target_include_directories(fuzz_support PUBLIC ${PROJECT_SOURCE_DIR}/daemon/decoder)
-target_link_libraries(fuzz_support PUBLIC resources client)
+target_link_libraries(fuzz_support PUBLIC resources client scheduler)
 
 add_custom_target(fuzzers)
 foreach(source ${sources})

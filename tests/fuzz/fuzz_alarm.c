@@ -16,7 +16,11 @@ static GHashTable *calendars(void) {
 }
 
 static bool is_accepted(const AlarmSpec *spec) {
-    return fuzz_ok(spec) && fuzz_ok(alarm_sound_check(NULL, spec, fuzz_fault()));
+    if (!fuzz_ok(spec))
+        return false;
+    g_autoptr(cJSON) fields = alarm_sound_fields(spec);
+    g_auto(Sound) sound = SOUND_DEFAULTS;
+    return spec->sound_name || fuzz_ok(source_load(fields, SOUNDS_NOON, &sound, fuzz_fault()));
 }
 
 static void check_alarm(const AlarmSpec *spec, Scene scene) {
@@ -33,8 +37,9 @@ void fuzz_one(const uint8_t *data, size_t size) {
     size_t first = line_end ? (size_t)(line_end - data) : size;
     g_autoptr(cJSON) fields = cJSON_CreateObject();
     g_autoptr(cJSON) changes = cJSON_CreateObject();
-    if (!fuzz_ok(form_read_body(data, first, NULL, NULL, fields, fuzz_fault())) ||
-        !fuzz_ok(form_read_body(data + first, size - first, NULL, NULL, changes, fuzz_fault())))
+    if (!fuzz_ok(form_read_body(data, first, NULL, NULL, NULL, fields, fuzz_fault())) ||
+        !fuzz_ok(
+            form_read_body(data + first, size - first, NULL, NULL, NULL, changes, fuzz_fault())))
         return;
     Scene scene = fuzz_scene(size);
     g_autoptr(AlarmSpec) spec = alarm_spec_read(fields, scene.zone, scene.now_ns, fuzz_fault());

@@ -1,64 +1,83 @@
-// A backup. Whatever is restored must open again from the forms in which it is then stored.
+// A backup. Whatever is restored must open again from the rows in which it is then stored.
 #include "checks.h"
 
 #include "backup/backup.h"
+#include "sounds/sounds.h"
 
 #include <stdlib.h>
 #include <unistd.h>
 
-static RecordingFolder folder;
+static Sounds sounds;
+
+static void empty_folder(void) {
+    g_autoptr(GDir) dir = g_dir_open(sounds.folder.path, 0, NULL);
+    for (const char *name; (name = g_dir_read_name(dir));) {
+        g_autofree char *path = g_build_filename(sounds.folder.path, name, NULL);
+        unlink(path);
+    }
+}
 
 static void remove_folder(void) {
-    rmdir(folder.path);
+    rmdir(sounds.folder.path);
 }
 
-static void check_named_calendar(void *name G_GNUC_UNUSED, void *calendar,
-                                 void *context G_GNUC_UNUSED) {
-    check_calendar(calendar);
-}
-
-static void check_alarm(void *id G_GNUC_UNUSED, void *value, void *context G_GNUC_UNUSED) {
-    const Alarm *alarm = value;
-    check_spec(alarm->spec);
-    check_progress(&alarm->progress);
-}
-
-static void check_stored_sound(void *name, void *stored, void *context G_GNUC_UNUSED) {
-    g_autofree char *row = stored_sound_row(stored);
+static void check_stored_sound(const BatchRow *row) {
     Fault fault;
-    g_autoptr(StoredSound) again = stored_sound_from_row(&folder, name, row, &fault);
-    CHECK_OK(again, fault);
-    CHECK_TEXT(again->text, ((StoredSound *)stored)->text);
+    g_autoptr(StoredSound) stored =
+        stored_sound_from_row(&sounds.folder, row->name, row->body, &fault);
+    CHECK_OK(stored, fault);
+    g_autofree char *again = stored_sound_row(stored);
+    CHECK_TEXT(strchr(again, '\n'), strchr(row->body, '\n'));
     g_auto(Sound) sound = SOUND_DEFAULTS;
-    if (fuzz_ok(stored_sound_load(again, SOUNDS_NOON, &sound, fuzz_fault())))
+    if (fuzz_ok(stored_sound_load(stored, SOUNDS_NOON, &sound, fuzz_fault())))
         check_sound(&sound);
     else
-        CHECK(again->file && !again->file->frames);
+        CHECK(stored->file && !stored->file->frames);
 }
 
-static void check_settings(const Settings *settings) {
-    g_autoptr(cJSON) written = settings_json(settings);
-    Settings again = SETTINGS_DEFAULTS;
+static void check_row(const BatchRow *row, Scene scene) {
     Fault fault;
-    CHECK_OK(settings_read(written, &again, &fault), fault);
-    g_autoptr(cJSON) rewritten = settings_json(&again);
-    CHECK(cJSON_Compare(written, rewritten, true));
+    if (row->table == TABLE_SOUNDS) {
+        check_stored_sound(row);
+    } else if (row->table == TABLE_CALENDARS) {
+        g_autoptr(Calendar) calendar = calendar_parse(row->body, NULL, &fault);
+        CHECK_OK(calendar, fault);
+        check_calendar(calendar);
+    } else if (row->table == TABLE_PROGRESS) {
+        AlarmProgress progress;
+        CHECK_OK(alarm_progress_parse(row->body, &progress, &fault), fault);
+        check_progress(&progress);
+    } else if (row->table == TABLE_ALARMS) {
+        g_autoptr(cJSON) fields = cJSON_Parse(row->body);
+        g_autoptr(AlarmSpec) spec = alarm_spec_read(fields, scene.zone, 0, &fault);
+        CHECK_OK(spec, fault);
+        check_spec(spec);
+    } else {
+        g_autoptr(JsonStream) stream =
+            json_stream_new((JsonSource){-1, row->body, (int64_t)strlen(row->body)});
+        g_autofree void *settings = settings_backup_section.draft_new(&(Restoring){0});
+        CHECK_OK(settings_backup_section.read(stream, settings, &fault), fault);
+        g_auto(Batch) again = batch_new();
+        CHECK_OK(settings_backup_section.plan(settings, &again, &fault), fault);
+        CHECK_TEXT(g_array_index(again.rows, BatchRow, 0).body, row->body);
+    }
 }
 
 void fuzz_one(const uint8_t *data, size_t size) {
-    if (!folder.path) {
-        CHECK(folder.path = g_dir_make_tmp("chimed-fuzz-XXXXXX", NULL));
+    if (!sounds.folder.path) {
+        CHECK(sounds.folder.path = g_dir_make_tmp("chimed-fuzz-XXXXXX", NULL));
         atexit(remove_folder);
     }
     Scene scene = fuzz_scene(size);
-    g_auto(Backup) backup = {0};
-    if (fuzz_ok(backup_read((JsonSource){-1, data, (int64_t)size}, &folder, scene.zone,
-                            scene.now_ns, &backup, fuzz_fault()))) {
-        check_settings(&backup.settings);
-        g_hash_table_foreach(backup.calendars.by_name, check_named_calendar, NULL);
-        g_hash_table_foreach(backup.alarms, check_alarm, NULL);
-        g_hash_table_foreach(backup.sounds.sounds, check_stored_sound, NULL);
-    }
-    for (guint i = 0; i < backup.sounds.files->len; i++)
-        unlink(((RecordingFile *)backup.sounds.files->pdata[i])->path);
+    Services services = {.sounds = &sounds};
+    Restoring restoring;
+    g_auto(Batch) batch = batch_new();
+    backup_begin(&restoring, &services, BACKUP_SECTIONS, scene.zone, scene.now_ns);
+    if (fuzz_ok(backup_read(&restoring, BACKUP_SECTIONS, (JsonSource){-1, data, (int64_t)size},
+                            &batch, fuzz_fault())))
+        for (guint i = 0; i < batch.rows->len; i++)
+            if (g_array_index(batch.rows, BatchRow, i).body)
+                check_row(&g_array_index(batch.rows, BatchRow, i), scene);
+    backup_end(&restoring);
+    empty_folder();
 }

@@ -2,6 +2,7 @@
 #include "fuzz.h"
 
 #include "http/access.h"
+#include "resources/api.h"
 
 #include <stdio.h>
 #include <sys/mman.h>
@@ -55,7 +56,8 @@ void fuzz_one(const uint8_t *data, size_t size) {
 
     g_autofree char *name = NULL;
     g_autoptr(GString) allow = g_string_new(NULL);
-    const Route *route = routes_find(parts[METHOD], parts[PATH], &name, allow, fuzz_fault());
+    const Route *route =
+        router_find(API_ROUTES, parts[METHOD], parts[PATH], &name, allow, fuzz_fault());
     if (fuzz_ok(route))
         CHECK(strchr(route->path, '{') ? name && g_utf8_validate(name, -1, NULL) : !name);
     check_access(

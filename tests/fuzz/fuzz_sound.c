@@ -17,9 +17,9 @@ static void check_listing(const Sound *sound) {
 
 void fuzz_one(const uint8_t *data, size_t size) {
     static Score *(*const READERS[])(const cJSON *, Fault *) = {score_read_tone, score_read_ring,
-                                                                score_read_tune};
+                                                                score_read_notes, score_read_tune};
     g_autoptr(cJSON) fields = cJSON_CreateObject();
-    if (!fuzz_ok(form_read_body(data, size, NULL, NULL, fields, fuzz_fault())))
+    if (!fuzz_ok(form_read_body(data, size, NULL, NULL, NULL, fields, fuzz_fault())))
         return;
     for (size_t i = 0; i < G_N_ELEMENTS(READERS); i++) {
         g_auto(Sound) sound = SOUND_DEFAULTS;

@@ -8,7 +8,7 @@ import signal
 
 import pytest
 from audio import pitch, played_hz, preview, wav_samples
-from harness import PATIENCE_S, ROOT, wait_until
+from harness import BUILD, PATIENCE_S, ROOT, wait_until
 from programs import ctl, ctl_json, next_line, playbacks, run, started
 
 EXAMPLES = ROOT / "clients" / "examples"
@@ -23,7 +23,7 @@ def help_of_each_command():
 
 @pytest.mark.unsanitized
 def test_the_man_page_has_every_command_and_option():
-    page = (ROOT / "docs/man/chimectl.1").read_text().replace("\\-", "-")
+    page = (BUILD / "generated/chimectl.1").read_text().replace("\\-", "-")
     helps = help_of_each_command()
     assert len(helps) > 40
     for name, text in helps.items():

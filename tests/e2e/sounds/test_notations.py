@@ -92,3 +92,9 @@ def test_what_is_no_tune_is_told_what_it_looks_like(shared_chimed, body, advice)
 def test_a_tones_length_may_be_a_duration(shared_chimed):
     assert shared_chimed.post("/v1/tone", ms="1.5s", preview="notes").ok()["duration_ms"] == 1500
     shared_chimed.post("/v1/tone", ms="2h").problem(400)
+
+
+@pytest.mark.parametrize("source", [{"notes": [[440, 1]]}, {"sound": "beep"}])
+def test_a_format_goes_only_with_a_tune(shared_chimed, source):
+    problem = shared_chimed.post("/v1/play", source | {"format": "mml"}).problem()
+    assert problem["field"] == "format" and "conflict" in problem["detail"]

@@ -83,7 +83,7 @@ static void on_found(void *context, Alarm *alarm) {
 static void boot(World *world) {
     Fault fault;
     world->timekeeper = timekeeper_new(world->context.host_zone, world->now_ns);
-    world->calendars = calendars_new();
+    world->calendars = calendar_set_new();
     world->context.calendars = world->calendars.by_name;
     world->scheduler = scheduler_new(
         &world->context, (SchedulerOptions){GRACE_NS, NS_PER_MINUTE},
@@ -104,7 +104,7 @@ static void cut_power(World *world) {
         withdraw(world, g_array_index(world->open, guint, 0) + 1);
     g_clear_pointer(&world->scheduler, scheduler_free);
     g_clear_pointer(&world->store, store_close);
-    calendars_clear(&world->calendars);
+    calendar_set_clear(&world->calendars);
 }
 
 World *world_new(const char *time) {
@@ -169,7 +169,7 @@ void world_set_calendar(World *world, const char *name, const char *dates) {
     g_auto(Batch) batch = batch_new();
     rows_put_calendar(&batch, named);
     write_batch(world, &batch);
-    calendars_put(&world->calendars, named);
+    calendar_set_put(&world->calendars, named);
     scheduler_calendar_changed(world->scheduler, name, world->now_ns);
     world_run(world);
 }

@@ -28,7 +28,7 @@ typedef struct {
     int64_t now_ns;
     bool clock_trusted;
     RuleContext context;
-    Calendars calendars;
+    CalendarSet calendars;
     Timekeeper timekeeper;
     Scratch *folder;
     Store *store;

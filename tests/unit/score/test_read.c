@@ -28,9 +28,9 @@ TEST(fields_become_notes) {
         {score_read_ring, "{'cadence':'70,10','rings':2}",
          "600/30 1500/30 600/10 0/10 600/30 1500/30 600/10 0/10"},
         {score_read_ring, "{'cadence':[30,0,20,5],'rings':1}", "600/30 600/20 0/5"},
-        {score_read_tune, "{'notes':[[440,100],[0,50],['880','2.5'],['A3',9]]}",
+        {score_read_notes, "{'notes':[[440,100],[0,50],['880','2.5'],['A3',9]]}",
          "440/100 0/50 880/2.5 220/9"},
-        {score_read_tune, "{'notes':'[[440, 100], [440, 100]]'}", "440/100 440/100"},
+        {score_read_notes, "{'notes':'[[440, 100], [440, 100]]'}", "440/100 440/100"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         Fault fault;
@@ -56,13 +56,12 @@ TEST(bad_fields_are_named) {
         {score_read_ring, "{'cadence':'400,200,400'}", "cadence", "pairs"},
         {score_read_ring, "{'cadence':'0,200'}", "cadence", "item 1"},
         {score_read_ring, "{'rings':948}", "rings", "1 hour"},
-        {score_read_tune, "{'notes':[]}", "notes", "one or more"},
-        {score_read_tune, "{'notes':'[[440'}", "notes", "JSON"},
-        {score_read_tune, "{'notes':[440,200]}", "notes", "note 1: give a pair"},
-        {score_read_tune, "{'notes':[[440,1],[5,1]]}", "notes", "note 2: the pitch"},
-        {score_read_tune, "{'notes':[[440,0]]}", "notes", "more than 0"},
-        {score_read_tune, "{'notes':[[440,1e300]]}", "notes", "1 hour"},
-        {score_read_tune, "{'notes':[[440,1]],'format':'mml'}", "format", "conflict"},
+        {score_read_notes, "{'notes':[]}", "notes", "one or more"},
+        {score_read_notes, "{'notes':'[[440'}", "notes", "JSON"},
+        {score_read_notes, "{'notes':[440,200]}", "notes", "note 1: give a pair"},
+        {score_read_notes, "{'notes':[[440,1],[5,1]]}", "notes", "note 2: the pitch"},
+        {score_read_notes, "{'notes':[[440,0]]}", "notes", "more than 0"},
+        {score_read_notes, "{'notes':[[440,1e300]]}", "notes", "1 hour"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         Fault fault;

@@ -20,7 +20,8 @@ Sound make_sound(const char *format, ...) {
     assert_non_null(fields);
     Sound sound = SOUND_DEFAULTS;
     if (fields_has(fields, "tune") || fields_has(fields, "notes"))
-        sound.score = score_read_tune(fields, &fault);
+        sound.score =
+            (json_get(fields, "notes") ? score_read_notes : score_read_tune)(fields, &fault);
     else
         sound.score =
             (fields_has(fields, "rings") ? score_read_ring : score_read_tone)(fields, &fault);

@@ -1,0 +1,165 @@
+// What users do to an alarm that is already set.
+#include "alarms/alarm_rows.h"
+#include "alarms/owner.h"
+#include "services/stored_change.h"
+
+enum { SNOOZED_LISTED_MAX = 100 };
+
+static const Alarm *run_and_find(Alarms *alarms, const char *id, Fault *fault) {
+    owner_run(alarms);
+    return owner_find(alarms, id, fault);
+}
+
+static bool plan_deletion(StoredChange *change, Batch *batch, Fault *fault) {
+    rows_delete_alarm(batch, change->name);
+    return owner_find(change->services->alarms, change->name, fault);
+}
+
+static cJSON *apply_deletion(StoredChange *change) {
+    Alarms *alarms = change->services->alarms;
+    const Alarm *alarm = run_and_find(alarms, change->name, &(Fault){0});
+    if (alarm) {
+        owner_dismiss(alarms, alarm);
+        owner_announce(alarms, alarm, "alarm.deleted");
+        scheduler_remove(alarms->scheduler, alarm);
+        owner_run(alarms);
+    }
+    return NULL;
+}
+
+void alarms_delete(Alarms *alarms, const char *id, Completion done) {
+    static const StoredChangeSteps STEPS = {plan_deletion, .apply = apply_deletion};
+    // Silence does not wait for the disk.
+    const Alarm *alarm = run_and_find(alarms, id, &(Fault){0});
+    if (alarm)
+        owner_dismiss(alarms, alarm);
+    StoredChange change = {&STEPS, alarms->services, id, .done = done};
+    stored_change_submit(&change, sizeof change);
+    owner_run(alarms);
+}
+
+typedef struct {
+    StoredChange change;
+    bool skips, changes;
+    Alarm *alarm;
+    AlarmProgress stored;
+} Skip;
+
+// A second skip changes nothing: a tap too many must not cost another morning.
+static bool plan_skip(StoredChange *change, Batch *batch, Fault *fault) {
+    Skip *skip = (Skip *)change;
+    Alarms *alarms = change->services->alarms;
+    const Alarm *alarm = run_and_find(alarms, change->name, fault);
+    if (!alarm)
+        return false;
+    skip->alarm = alarm_ref(alarm);
+    if (!(skip->changes = skip->skips != (alarm->progress.skip_ns != NEVER)))
+        return true;
+    if (skip->skips && alarm->occurrence_ns == NEVER)
+        return fault_set(fault, FAULT_CONFLICT, "alarm '%s' is %s, and has no time to come%s",
+                         alarm->id, ALARM_STATE_NAMES[alarm_state(alarm)],
+                         alarm_is_awake(alarm) ? "; dismiss it instead" : "");
+    skip->stored = alarm->progress;
+    alarm_progress_set_skip(&skip->stored, rule_zone(&alarm->spec->rule, alarms->context.host_zone),
+                            skip->skips ? alarm->occurrence_ns : NEVER);
+    rows_put_progress(batch, alarm->id, &skip->stored);
+    return true;
+}
+
+static cJSON *apply_skip(StoredChange *change) {
+    const Skip *skip = (Skip *)change;
+    Alarms *alarms = change->services->alarms;
+    if (skip->changes && run_and_find(alarms, change->name, &(Fault){0}) == skip->alarm) {
+        scheduler_skip(alarms->scheduler, skip->alarm, skip->stored.skip_ns, alarms->run_ns);
+        owner_save(alarms, skip->alarm, &skip->stored);
+        owner_announce(alarms, skip->alarm, "alarm.updated");
+        owner_run(alarms);
+    }
+    return alarm_json(skip->alarm, alarms->context.host_zone);
+}
+
+static void clear_skip(StoredChange *change) {
+    g_clear_pointer(&((Skip *)change)->alarm, alarm_unref);
+}
+
+void alarms_skip(Alarms *alarms, const char *id, bool skips, Completion done) {
+    static const StoredChangeSteps STEPS = {plan_skip, NULL, apply_skip, clear_skip};
+    Skip skip = {{&STEPS, alarms->services, id, .done = done}, .skips = skips};
+    stored_change_submit(&skip.change, sizeof skip);
+}
+
+// Fails `done` if there is none.
+static const Alarm *find_awake(Alarms *alarms, const char *id, Completion done) {
+    Fault fault;
+    const Alarm *alarm = run_and_find(alarms, id, &fault);
+    if (alarm && alarm_is_awake(alarm))
+        return alarm;
+    if (alarm)
+        fault_set(&fault, FAULT_CONFLICT, "alarm '%s' is %s, not ringing or snoozed%s", id,
+                  ALARM_STATE_NAMES[alarm_state(alarm)],
+                  alarm_state(alarm) == ALARM_SCHEDULED ? "; to leave out its next time, skip it"
+                                                        : "");
+    completion_fail(done, &fault);
+    return NULL;
+}
+
+// The run puts the record in the history into the same write.
+static void conclude(Alarms *alarms, cJSON *result, Completion done) {
+    owner_run(alarms);
+    stored_change_flush(alarms->services, result, done);
+}
+
+void alarms_dismiss(Alarms *alarms, const char *id, Completion done) {
+    const Alarm *alarm = find_awake(alarms, id, done);
+    if (!alarm)
+        return;
+    owner_dismiss(alarms, alarm);
+    conclude(alarms, alarm_json(alarm, alarms->context.host_zone), done);
+}
+
+static cJSON *snooze(Alarms *alarms, const Alarm *alarm, int64_t for_ns) {
+    scheduler_snooze(alarms->scheduler, alarm, for_ns ?: alarm->spec->snooze_ns, alarms->run_ns);
+    return alarm_json(alarm, alarms->context.host_zone);
+}
+
+static void snooze_all(Alarms *alarms, int64_t for_ns, Completion done) {
+    owner_run(alarms);
+    g_autoptr(GPtrArray) awake = scheduler_list_awake(alarms->scheduler);
+    g_autoptr(cJSON) json = cJSON_CreateObject();
+    cJSON *list = cJSON_AddArrayToObject(json, "alarms");
+    for (guint i = 0; i < awake->len && alarm_state(awake->pdata[i]) == ALARM_RINGING; i++) {
+        const Alarm *alarm = awake->pdata[i];
+        scheduler_snooze(alarms->scheduler, alarm, for_ns ?: alarm->spec->snooze_ns,
+                         alarms->run_ns);
+        if (i < SNOOZED_LISTED_MAX)
+            cJSON_AddItemToArray(list, alarm_json(alarm, alarms->context.host_zone));
+    }
+    Fault fault;
+    fault_set(&fault, FAULT_CONFLICT, "no alarm is ringing");
+    if (list->child)
+        conclude(alarms, g_steal_pointer(&json), done);
+    else
+        completion_fail(done, &fault);
+}
+
+void alarms_snooze(Alarms *alarms, const char *id, int64_t for_ns, Completion done) {
+    const Alarm *alarm = id ? find_awake(alarms, id, done) : NULL;
+    if (alarm)
+        conclude(alarms, snooze(alarms, alarm, for_ns), done);
+    else if (!id)
+        snooze_all(alarms, for_ns, done);
+}
+
+void alarms_stop_all(Alarms *alarms, Completion done) {
+    owner_run(alarms);
+    cJSON *json = cJSON_CreateObject();
+    cJSON_AddNumberToObject(json, "stopped", player_stop_all(alarms->services->player));
+    g_autoptr(GPtrArray) awake = scheduler_list_awake(alarms->scheduler);
+    for (guint i = 0; i < awake->len; i++)
+        owner_dismiss(alarms, awake->pdata[i]);
+    cJSON_AddNumberToObject(json, "dismissed", awake->len);
+    if (awake->len)
+        conclude(alarms, json, done);
+    else
+        done.call(done.context, json, false, NULL);
+}

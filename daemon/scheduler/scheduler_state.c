@@ -1,0 +1,126 @@
+#include "scheduler/scheduler_state.h"
+
+#include <string.h>
+
+#define KEPT_WHEN_DONE_NS NS_PER_DAY
+// A one-off that is missed by this much met a wrong clock, and is kept for when that is mended.
+#define UNBELIEVABLY_LATE_NS (365 * NS_PER_DAY)
+#define SHORTEST_HEARTBEAT_NS NS_PER_S
+#define URGENT_RANK (INT64_MIN / 2)
+
+void scheduler_drop_cue(Scheduler *scheduler, Alarm *alarm) {
+    if (!alarm->cue)
+        return;
+    scheduler->hooks.withdraw(scheduler->hooks.context, alarm->cue);
+    g_ptr_array_remove(scheduler->cued, alarm);
+    alarm->cue = 0;
+}
+
+void scheduler_wait_turn(Scheduler *scheduler, Alarm *alarm) {
+    alarm->turn = g_list_prepend(NULL, alarm);
+    (alarm->spec->urgent ? g_queue_push_head_link : g_queue_push_tail_link)(&scheduler->waiting,
+                                                                            alarm->turn);
+}
+
+void scheduler_start_sound(Scheduler *scheduler, Alarm *alarm) {
+    if (!alarm->cue) {
+        scheduler_wait_turn(scheduler, alarm);
+        return;
+    }
+    g_ptr_array_remove(scheduler->cued, alarm);
+    g_ptr_array_add(scheduler->sounding, alarm);
+    alarm->playback = alarm->cue;
+    alarm->cue = 0;
+}
+
+void scheduler_forget_playback(Scheduler *scheduler, Alarm *alarm) {
+    g_ptr_array_remove(scheduler->sounding, alarm);
+    alarm->playback = 0;
+}
+
+bool scheduler_silence(Scheduler *scheduler, Alarm *alarm) {
+    bool heard = false;
+    if (alarm->playback) {
+        heard = scheduler->hooks.withdraw(scheduler->hooks.context, alarm->playback);
+        scheduler_forget_playback(scheduler, alarm);
+    }
+    if (alarm->turn)
+        g_queue_delete_link(&scheduler->waiting, g_steal_pointer(&alarm->turn));
+    alarm->progress.ring_ns = alarm->progress.alive_ns = NEVER;
+    alarm->unreadable = false;
+    return heard;
+}
+
+void scheduler_plan(Scheduler *scheduler, Alarm *alarm) {
+    AlarmProgress *progress = &alarm->progress;
+    int64_t skip_ns = progress->skip_ns;
+    if (skip_ns != NEVER &&
+        (skip_ns <= progress->cursor_ns ||
+         alarm_progress_occurrence_ns(progress, &alarm->spec->rule, scheduler->context,
+                                      skip_ns - 1) != skip_ns))
+        alarm_progress_set_skip(progress, NULL, NEVER);
+    alarm->occurrence_ns = alarm_occurrence_ns(alarm, scheduler->context, progress->cursor_ns);
+    alarm->stale = false;
+}
+
+int64_t scheduler_clearing_ns(const Scheduler *scheduler, const Alarm *alarm) {
+    const AlarmProgress *progress = &alarm->progress;
+    if (alarm->named || progress->done_ns == NEVER)
+        return NEVER;
+    int64_t due_ns =
+        alarm_progress_occurrence_ns(progress, &alarm->spec->rule, scheduler->context, 0);
+    bool wrong_clock =
+        progress->rung_ns == NEVER && due_ns < progress->done_ns - UNBELIEVABLY_LATE_NS;
+    return wrong_clock ? NEVER : progress->done_ns + KEPT_WHEN_DONE_NS;
+}
+
+// A ring that waits gives up after the grace time. One that sounds is noted as alive now and then,
+// so that a restart can tell how long it was cut off.
+int64_t scheduler_ring_chore_ns(const Scheduler *scheduler, const Alarm *alarm) {
+    int64_t grace_ns = scheduler->options.grace_ns;
+    if (alarm->progress.ring_ns == NEVER)
+        return NEVER;
+    return alarm->progress.alive_ns +
+           (alarm->turn ? grace_ns : MAX(grace_ns / 4, SHORTEST_HEARTBEAT_NS));
+}
+
+void scheduler_file(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    AlarmProgress *progress = &alarm->progress;
+    if (alarm_state(alarm) != ALARM_DONE || rule_repeats(&alarm->spec->rule))
+        progress->done_ns = NEVER;
+    else if (progress->done_ns == NEVER)
+        progress->done_ns = now_ns;
+    if (alarm_is_awake(alarm))
+        g_hash_table_add(scheduler->awake, alarm);
+    else
+        g_hash_table_remove(scheduler->awake, alarm);
+
+    int64_t next_ns = alarm_next_ns(alarm);
+    if (alarm->cue_ns != next_ns)
+        scheduler_drop_cue(scheduler, alarm);
+    int64_t rank = alarm->serial + (alarm->spec->urgent ? URGENT_RANK : 0);
+    int64_t chore_ns =
+        MIN(scheduler_ring_chore_ns(scheduler, alarm), scheduler_clearing_ns(scheduler, alarm));
+    agenda_put(scheduler->rings, &alarm->ring_entry, alarm, next_ns, rank);
+    agenda_put(scheduler->chores, &alarm->chore_entry, alarm, MIN(chore_ns, progress->skip_ns),
+               rank);
+}
+
+void scheduler_conclude(Scheduler *scheduler, Alarm *alarm, AlarmNews news, int64_t now_ns) {
+    scheduler_file(scheduler, alarm, now_ns);
+    scheduler->hooks.save(scheduler->hooks.context, alarm->id);
+    if (news.type)
+        scheduler->hooks.announce(scheduler->hooks.context, alarm, news);
+}
+
+void scheduler_remove(Scheduler *scheduler, const Alarm *removed) {
+    Alarm *alarm = (Alarm *)removed;
+    scheduler_drop_cue(scheduler, alarm);
+    scheduler_silence(scheduler, alarm);
+    agenda_put(scheduler->rings, &alarm->ring_entry, alarm, NEVER, 0);
+    agenda_put(scheduler->chores, &alarm->chore_entry, alarm, NEVER, 0);
+    alarm->stale = false;
+    scheduler->spec_bytes -= strlen(alarm->spec->text);
+    g_hash_table_remove(scheduler->awake, alarm);
+    g_hash_table_remove(scheduler->alarms, alarm->id);
+}

@@ -1,0 +1,47 @@
+// The inside of a scheduler, and the steps that keep it consistent. scheduler_submit.c, then
+// scheduler_run.c, then scheduler.c build on it, each using only those before it.
+#pragma once
+
+#include "scheduler/scheduler.h"
+
+struct Scheduler {
+    const RuleContext *context;
+    SchedulerOptions options;
+    SchedulerHooks hooks;
+    GHashTable *alarms; // id -> Alarm
+    GHashTable *awake;  // those that are ringing or snoozed
+    size_t spec_bytes;
+    int64_t last_serial;
+    Agenda *rings;       // by alarm_next_ns
+    Agenda *chores;      // by whatever else is to be done: a skip to pass, a clearing away
+    GQueue stale;        // references to alarms that may be stale
+    GQueue waiting;      // ringing, with no playback yet
+    GPtrArray *sounding; // ringing, with one
+    GPtrArray *cued;
+    int64_t loaded_s; // in the RTC
+};
+
+static inline GTimeZone *zone_of(const Scheduler *scheduler, const Alarm *alarm) {
+    return rule_zone(&alarm->spec->rule, scheduler->context->host_zone);
+}
+
+// Works out its next occurrence, and drops a skip that is no longer one.
+void scheduler_plan(Scheduler *scheduler, Alarm *alarm);
+// Puts it in its places in the agendas, after any change.
+void scheduler_file(Scheduler *scheduler, Alarm *alarm, int64_t now_ns);
+// Files it, has it saved, and announces the news.
+void scheduler_conclude(Scheduler *scheduler, Alarm *alarm, AlarmNews news, int64_t now_ns);
+
+// When it is to be cleared away, and when its ring must next be looked at; or NEVER.
+int64_t scheduler_clearing_ns(const Scheduler *scheduler, const Alarm *alarm);
+int64_t scheduler_ring_chore_ns(const Scheduler *scheduler, const Alarm *alarm);
+
+void scheduler_wait_turn(Scheduler *scheduler, Alarm *alarm);
+void scheduler_forget_playback(Scheduler *scheduler, Alarm *alarm);
+// Gives a ringing alarm the playback of its cue, or else a place in the wait for one.
+void scheduler_start_sound(Scheduler *scheduler, Alarm *alarm);
+// Ends its ring, if any. Returns whether that was heard.
+bool scheduler_silence(Scheduler *scheduler, Alarm *alarm);
+void scheduler_drop_cue(Scheduler *scheduler, Alarm *alarm);
+// Submits a few of the rings that wait or are near. Returns when there will be more to submit.
+int64_t scheduler_submit(Scheduler *scheduler, int64_t now_ns);
