@@ -140,7 +140,8 @@ def field_lines() -> Iterator[str]:
 def route_lines() -> Iterator[str]:
     rows = []
     for path, method, operation in OPERATIONS:
-        handler, body = f"handle_{snake(operation['operationId'])}", operation.get("requestBody", {})
+        handler = f"handle_{snake(operation['operationId'])}"
+        body = operation.get("requestBody", {})
         guard = ("TOKEN" if "security" not in operation
                  else "TRIGGER" if operation["security"] else "OPEN")
         main_text = body.get("content", {}).get("text/plain", {}).get("x-field")
@@ -186,7 +187,7 @@ def main(folder: Path) -> None:
     for path, lines in [("base/declared_fields.h", field_lines()),
                         ("resources/declared_routes.h", route_lines()),
                         ("chimectl/declared_options.h", option_lines())]:
-        write(folder / path, "\n".join(["// Made from api/openapi.json.", "#pragma once", *lines, ""]))
+        write(folder / path, "\n".join(["// From api/openapi.json.", "#pragma once", *lines, ""]))
     page = (ROOT / "docs/man/chimectl.1.in").read_text()
     write(folder / "chimectl.1", re.sub(r"^@OPTIONS_(\w+)@$", man_options, page, flags=re.M))
 
