@@ -41,11 +41,11 @@ pkg_check_modules(MHD REQUIRED IMPORTED_TARGET libmicrohttpd)
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3)
 pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
 
-# Routes, fields and chimectl's options all follow from api/openapi.json.
+# Routes, fields and chimectl's options all follow from api/openapi.
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 set(generated ${PROJECT_BINARY_DIR}/generated)
-set_property(DIRECTORY PROPERTY CMAKE_CONFIGURE_DEPENDS api/generate.py api/openapi.json
-                                                        docs/man/chimectl.1.in)
+file(GLOB declarations CONFIGURE_DEPENDS api/generate.py api/openapi/*.json docs/man/*.in)
+set_property(DIRECTORY PROPERTY CMAKE_CONFIGURE_DEPENDS ${declarations})
 execute_process(COMMAND ${Python3_EXECUTABLE} ${PROJECT_SOURCE_DIR}/api/generate.py ${generated}
                 COMMAND_ERROR_IS_FATAL ANY)
 include_directories(${generated})

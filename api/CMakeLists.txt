@@ -3,5 +3,6 @@ chimed_folder(resources resources alarms backup calendar http sounds)
 
 file(GLOB page_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/clients/web/*.*)
 set_source_files_properties(resources/documents.c PROPERTIES
-                            OBJECT_DEPENDS "${page_files};${CMAKE_CURRENT_SOURCE_DIR}/openapi.json"
-                            COMPILE_DEFINITIONS SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+                            OBJECT_DEPENDS "${page_files};${generated}/openapi.json"
+                            COMPILE_DEFINITIONS
+                            "PAGE=\"${PROJECT_SOURCE_DIR}/clients/web/\";GENERATED=\"${generated}/\"")

@@ -1,6 +1,7 @@
-"""Usage: generate.py FOLDER. Writes there all that follows from openapi.json.
+"""Usage: generate.py FOLDER. Writes there openapi.json, and all that follows from it.
 
-That document is the one declaration of each route and field. An operation is served by
+It is merged from the files of api/openapi, any of which may add to a schema of another, and is
+the one declaration of each route and field. An operation is served by
 handle_OPERATION_ID. A field belongs to the set that is named after its schema or operation, and
 is FIELD_SET_NAME in C; SET_FIELDS holds the names of a set. Our own keywords:
 
@@ -23,8 +24,20 @@ from typing import Any, Iterator
 Node = dict[str, Any]
 
 ROOT = Path(__file__).resolve().parents[1]
-DOCUMENT: Node = json.loads((ROOT / "api/openapi.json").read_text())
 UNITS_MS = {"ms": 1, "s": 1000, "m": 60000, "h": 3600000, "d": 86400000}
+
+
+def merge(whole: Node, part: Node) -> Node:
+    for name, value in part.items():
+        if name in whole and not isinstance(value, (dict, list)):
+            sys.exit(f"api/openapi declares '{name}' twice, the second time as {value!r}")
+        whole[name] = (value if name not in whole else whole[name] + value
+                       if isinstance(value, list) else merge(whole[name], value))
+    return whole
+
+
+DOCUMENT: Node = reduce(merge, (json.loads(path.read_text())
+                                for path in sorted(ROOT.glob("api/openapi/*.json"))))
 
 
 def snake(name: str) -> str:
@@ -45,6 +58,12 @@ class Field:
     owner: str
     name: str
     schema: Node
+
+    def __post_init__(self) -> None:
+        given = self.schema.keys()
+        needed = {"type"} | ({"description"} if "x-value" in given else set())
+        if problems := needed - given or given & {"pattern", "multipleOf", "exclusiveMinimum"}:
+            sys.exit(f"{self.owner}.{self.name} lacks, or would not be checked for, {problems}")
 
     @property
     def symbol(self) -> str:
@@ -187,7 +206,8 @@ def main(folder: Path) -> None:
     for path, lines in [("base/declared_fields.h", field_lines()),
                         ("resources/declared_routes.h", route_lines()),
                         ("chimectl/declared_options.h", option_lines())]:
-        write(folder / path, "\n".join(["// From api/openapi.json.", "#pragma once", *lines, ""]))
+        write(folder / path, "\n".join(["// From api/openapi.", "#pragma once", *lines, ""]))
+    write(folder / "openapi.json", json.dumps(DOCUMENT, indent=1) + "\n")
     page = (ROOT / "docs/man/chimectl.1.in").read_text()
     write(folder / "chimectl.1", re.sub(r"^@OPTIONS_(\w+)@$", man_options, page, flags=re.M))
 

@@ -35,7 +35,9 @@ void offload_submit(Request *request, const SlowStep *step, void *state) {
 }
 
 bool request_offload(Request *request, const SlowStep *step, void *state, Fault *fault) {
-    bool deferred = request_defer(request, fault);
+    bool deferred = request->server->worker
+                        ? request_defer(request, fault)
+                        : fault_set(fault, FAULT_UNAVAILABLE, "the daemon is stopping");
     if (deferred)
         offload_submit(request, step, state);
     else if (step->free)

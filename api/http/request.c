@@ -28,6 +28,10 @@ int64_t request_upload_size(const Request *request) {
     return request->body_size;
 }
 
+Worker *request_worker(const Request *request) {
+    return request->server->worker;
+}
+
 void server_trim_soon(Server *server) {
     timer_set(server->trim_timer, clock_monotonic_ns() + TRIM_AFTER_NS);
 }

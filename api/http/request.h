@@ -48,6 +48,8 @@ typedef struct {
 
 // A handler ends with this. It defers the request, and takes `state`.
 bool request_offload(Request *request, const SlowStep *step, void *state, Fault *fault);
+// The worker that does those, which no sound waits for. NULL once the daemon is stopping.
+struct Worker *request_worker(const Request *request);
 // Notes that the reply will hold this much memory until it is sent. Fails if slow readers hold too
 // much already. A finished reply to a GET is counted without this.
 bool request_reserve(Request *request, int64_t bytes, Fault *fault);

@@ -4,14 +4,14 @@
 
 #include <string.h>
 
-// Builds a file of the source tree into the daemon, as the bytes from `name` up to `name##_END`.
+// Builds a file into the daemon, as the bytes from `name` up to `name##_END`.
 // api/CMakeLists.txt must list the file, so that a change to it is rebuilt.
 #define EMBED(name, path)                                                                          \
-    __asm__(".pushsection .rodata\n" #name ":\n.incbin \"" SOURCE_DIR "/" path "\"\n" #name        \
+    __asm__(".pushsection .rodata\n" #name ":\n.incbin \"" path "\"\n" #name                       \
             "_END:\n.balign 4\n.popsection");                                                      \
     __attribute__((visibility("hidden"))) extern const char(name)[], name##_END[]
 
-EMBED(OPENAPI, "api/openapi.json");
+EMBED(OPENAPI, GENERATED "openapi.json");
 
 // Each file as its name and its extension.
 // clang-format off
@@ -28,7 +28,7 @@ EMBED(OPENAPI, "api/openapi.json");
 #define TYPE_js "text/javascript; charset=utf-8"
 #define TYPE_svg "image/svg+xml"
 
-#define EMBED_FILE(name, extension) EMBED(page_##name, "clients/web/" #name "." #extension);
+#define EMBED_FILE(name, extension) EMBED(page_##name, PAGE #name "." #extension);
 #define LIST_FILE(name, extension)                                                                 \
     {#name "." #extension, TYPE_##extension, page_##name, page_##name##_END},
 

@@ -173,8 +173,9 @@ bool handle_play(Request *request, Fault *fault) {
     int second_of_day = zone_second_of_day(clock_zone(services->clock),
                                            order.options.start_unix_ns ?: clock_unix_ns());
     request_defer_always(request);
-    sounds_prepare(services->sounds, NULL, fields, second_of_day, on_sound_ready,
-                   g_memdup2(&order, sizeof order));
+    sounds_prepare(services->sounds,
+                   order.options.preview == PREVIEW_NONE ? NULL : request_worker(request), fields,
+                   second_of_day, on_sound_ready, g_memdup2(&order, sizeof order));
     return true;
 }
 

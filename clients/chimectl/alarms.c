@@ -1,5 +1,5 @@
 #include "base/duration.h"
-#include "base/fields.h"
+#include "base/field.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "calendar/days.h"
@@ -184,10 +184,10 @@ void show_alarm_line(Job *job, const cJSON *alarm) {
 // By the defaults that docs/alarms.md gives.
 static const char *length_of(Job *job, const cJSON *alarm) {
     double times = member_number(alarm, "repeat");
-    bool plays_through = fields_has(alarm, "sound") || fields_has(alarm, "tune") ||
-                         fields_has(alarm, "notes") || times > 1;
-    int64_t length_ns = plays_through ? 0 : 10 * NS_PER_MINUTE;
+    const char *source = NULL;
     Fault ignored;
+    fields_at_most_one(alarm, SOUND_SOURCE_NAMES, &source, &ignored);
+    int64_t length_ns = source || times > 1 ? 0 : 10 * NS_PER_MINUTE;
     fields_duration(alarm, "ring_for", 0, NEVER, &length_ns, &ignored);
     if (length_ns)
         return job_text(job, "rings for %s", phrase_length(job, (double)length_ns / NS_PER_MS));

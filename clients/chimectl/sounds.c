@@ -1,5 +1,5 @@
 #include "base/duration.h"
-#include "base/fields.h"
+#include "base/field.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "chimectl/actions.h"
@@ -109,7 +109,7 @@ static bool read_source(Job *job, const char *argument, Input *input, Fault *fau
         return false;
     const char *option = NULL;
     if (!argument)
-        return fields_at_most_one(job->fields, "sound tune notes", &option, fault) &&
+        return fields_at_most_one(job->fields, SOUND_SOURCE_NAMES, &option, fault) &&
                (option || fault_invalid(fault, NULL, "give a file, a sound's name or a tune"));
     Fault not_name;
     bool is_name = text_check_name("sound", argument, &not_name);

@@ -28,11 +28,16 @@ typedef struct {
     AlarmProgress stored;
 } Edit;
 
-static bool mentions_sound(const cJSON *fields) {
-    for (const cJSON *field = fields->child; field; field = field->next)
-        if (text_has_word(SOURCE_FIELDS STYLE_FIELDS, field->string))
-            return true;
-    return false;
+static bool keeps_sound(const AlarmSpec *old, const AlarmSpec *spec) {
+    const Field *const all[] = {EACH_SOURCE_FIELD, EACH_STYLE_FIELD};
+    g_autoptr(cJSON) before = cJSON_Parse(old->text);
+    g_autoptr(cJSON) after = cJSON_Parse(spec->text);
+    for (size_t i = 0; i < G_N_ELEMENTS(all); i++) {
+        const cJSON *a = json_get(before, all[i]->name), *b = json_get(after, all[i]->name);
+        if ((a || b) && !cJSON_Compare(a, b, true))
+            return false;
+    }
+    return true;
 }
 
 static bool switches(const cJSON *fields, bool on) {
@@ -122,9 +127,8 @@ static bool work(StoredChange *change, Batch *batch, Fault *fault) {
                      fields_has(change->fields, "in") && !fields_has(change->fields, "state");
     bool is_same = old && !edit->restarts && g_str_equal(old->spec->text, spec->text);
     // An alarm whose sound has gone bad can still be moved or turned off.
-    bool keeps_sound = is_same || (edit->is_patch && !mentions_sound(change->fields));
     if ((!is_same && !check_rule(edit, spec, fault)) ||
-        (!load_sound(edit, spec, fault) && !keeps_sound) ||
+        (!load_sound(edit, spec, fault) && !(old && keeps_sound(old->spec, spec))) ||
         !alarms_check_limits(edit->others + 1, edit->others_bytes + strlen(spec->text), fault))
         return false;
     if (is_same)
@@ -190,15 +194,13 @@ static void clear(StoredChange *change) {
     g_free(edit->id);
 }
 
-// Silence need not wait for the disk, if a quick look shows that the edit will be accepted.
+// Silence need not wait for the disk, if the edit is sure to be accepted. A new sound may not be.
 static void hush(Edit edit, Alarms *alarms) {
     Fault ignored;
     if (edit.change.name && switches(edit.change.fields, false) &&
-        !source_compiles(edit.change.fields) && plan(&edit.change, NULL, &ignored) && edit.old &&
-        alarm_is_awake(edit.old)) {
+        plan(&edit.change, NULL, &ignored) && edit.old && alarm_is_awake(edit.old)) {
         g_autoptr(AlarmSpec) spec = read_spec(&edit, &ignored);
-        if (spec && check_rule(&edit, spec, &ignored) &&
-            (!spec->sound_name || !g_strcmp0(spec->sound_name, edit.old->spec->sound_name))) {
+        if (spec && check_rule(&edit, spec, &ignored) && keeps_sound(edit.old->spec, spec)) {
             owner_dismiss(alarms, scheduler_find(alarms->scheduler, edit.id));
             owner_run(alarms);
         }

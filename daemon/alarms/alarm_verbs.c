@@ -117,9 +117,8 @@ void alarms_dismiss(Alarms *alarms, const char *id, Completion done) {
     conclude(alarms, alarm_json(alarm, alarms->context.host_zone), done);
 }
 
-static cJSON *snooze(Alarms *alarms, const Alarm *alarm, int64_t for_ns) {
+static void snooze(Alarms *alarms, const Alarm *alarm, int64_t for_ns) {
     scheduler_snooze(alarms->scheduler, alarm, for_ns ?: alarm->spec->snooze_ns, alarms->run_ns);
-    return alarm_json(alarm, alarms->context.host_zone);
 }
 
 static void snooze_all(Alarms *alarms, int64_t for_ns, Completion done) {
@@ -128,11 +127,9 @@ static void snooze_all(Alarms *alarms, int64_t for_ns, Completion done) {
     g_autoptr(cJSON) json = cJSON_CreateObject();
     cJSON *list = cJSON_AddArrayToObject(json, "alarms");
     for (guint i = 0; i < awake->len && alarm_state(awake->pdata[i]) == ALARM_RINGING; i++) {
-        const Alarm *alarm = awake->pdata[i];
-        scheduler_snooze(alarms->scheduler, alarm, for_ns ?: alarm->spec->snooze_ns,
-                         alarms->run_ns);
+        snooze(alarms, awake->pdata[i], for_ns);
         if (i < SNOOZED_LISTED_MAX)
-            cJSON_AddItemToArray(list, alarm_json(alarm, alarms->context.host_zone));
+            cJSON_AddItemToArray(list, alarm_json(awake->pdata[i], alarms->context.host_zone));
     }
     Fault fault;
     fault_set(&fault, FAULT_CONFLICT, "no alarm is ringing");
@@ -144,10 +141,12 @@ static void snooze_all(Alarms *alarms, int64_t for_ns, Completion done) {
 
 void alarms_snooze(Alarms *alarms, const char *id, int64_t for_ns, Completion done) {
     const Alarm *alarm = id ? find_awake(alarms, id, done) : NULL;
-    if (alarm)
-        conclude(alarms, snooze(alarms, alarm, for_ns), done);
-    else if (!id)
+    if (alarm) {
+        snooze(alarms, alarm, for_ns);
+        conclude(alarms, alarm_json(alarm, alarms->context.host_zone), done);
+    } else if (!id) {
         snooze_all(alarms, for_ns, done);
+    }
 }
 
 void alarms_stop_all(Alarms *alarms, Completion done) {

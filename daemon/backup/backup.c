@@ -78,7 +78,7 @@ static bool read_version(JsonSource source, int newest, int *version, Fault *fau
     if (g_strcmp0(json_get_text(heading, "format"), FORMAT))
         return fault_invalid(fault, "format",
                              "this is not a backup; send a document from GET /v1/backup");
-    if (!fields_has(heading, "version"))
+    if (!json_get(heading, "version"))
         return fault_invalid(fault, "version", "the backup lacks 'version'");
     return fields_integer(heading, "version", 1, INT_MAX, version, fault) &&
            (*version <= newest ||

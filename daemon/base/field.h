@@ -1,4 +1,4 @@
-// The fields that api/openapi.json declares, read within the type and limits that it gives them.
+// The fields that api/openapi declares, read within the type and limits that it gives them.
 // api/generate.py says what each is called. The readers behave as those of base/fields.h.
 #pragma once
 

@@ -24,7 +24,7 @@ typedef struct {
     // The scheduler's own.
     int64_t occurrence_ns; // the first after the cursor that is not skipped
     int64_t serial;
-    AgendaEntry ring_entry, chore_entry;
+    AgendaEntry ring_entry, upkeep_entry;
     int64_t cue, cue_ns; // the playback submitted for its next ring, or 0; and when that is
     int64_t playback;    // of the ring that is going on, or 0
     GList *turn;         // its place among the rings that wait for a playback

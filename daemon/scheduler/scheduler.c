@@ -17,7 +17,7 @@ Scheduler *scheduler_new(const RuleContext *context, SchedulerOptions options,
         .alarms = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)alarm_unref),
         .awake = g_hash_table_new(NULL, NULL),
         .rings = g_sequence_new(NULL),
-        .chores = g_sequence_new(NULL),
+        .upkeep = g_sequence_new(NULL),
         .sounding = g_ptr_array_new(),
         .cued = g_ptr_array_new(),
         .loaded_s = NOT_LOADED,
@@ -27,7 +27,7 @@ Scheduler *scheduler_new(const RuleContext *context, SchedulerOptions options,
 
 void scheduler_free(Scheduler *scheduler) {
     g_sequence_free(scheduler->rings);
-    g_sequence_free(scheduler->chores);
+    g_sequence_free(scheduler->upkeep);
     g_queue_clear_full(&scheduler->stale, (GDestroyNotify)alarm_unref);
     g_queue_clear(&scheduler->waiting);
     g_ptr_array_unref(scheduler->sounding);

@@ -88,7 +88,7 @@ static void end_snooze(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
 }
 
 static void tend_ring(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
-    if (scheduler_ring_chore_ns(scheduler, alarm) > now_ns)
+    if (scheduler_ring_check_ns(scheduler, alarm) > now_ns)
         return;
     AlarmNews news = {0};
     if (alarm->turn) {
@@ -156,7 +156,7 @@ static bool step(Scheduler *scheduler, int64_t now_ns) {
         return true;
     }
     Agenda *agenda =
-        agenda_first_ns(scheduler->rings) <= now_ns ? scheduler->rings : scheduler->chores;
+        agenda_first_ns(scheduler->rings) <= now_ns ? scheduler->rings : scheduler->upkeep;
     if (agenda_first_ns(agenda) > now_ns)
         return false;
     settle(scheduler, agenda_first(agenda)->thing, now_ns);
@@ -172,7 +172,7 @@ void scheduler_run(Scheduler *scheduler, int64_t now_ns) {
         hooks->wake_at(hooks->context, now_ns);
         return;
     }
-    int64_t wake_ns = MIN(scheduler_submit(scheduler, now_ns), agenda_first_ns(scheduler->chores));
+    int64_t wake_ns = MIN(scheduler_submit(scheduler, now_ns), agenda_first_ns(scheduler->upkeep));
     int64_t ring_ns = agenda_first_ns(scheduler->rings);
     int64_t ring_s = ring_ns == NEVER ? NEVER : floor_div(ring_ns, NS_PER_S);
     // The RTC counts whole seconds; what is left of one is waited out.

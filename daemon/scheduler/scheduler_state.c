@@ -76,7 +76,7 @@ int64_t scheduler_clearing_ns(const Scheduler *scheduler, const Alarm *alarm) {
 
 // A ring that waits gives up after the grace time. One that sounds is noted as alive now and then,
 // so that a restart can tell how long it was cut off.
-int64_t scheduler_ring_chore_ns(const Scheduler *scheduler, const Alarm *alarm) {
+int64_t scheduler_ring_check_ns(const Scheduler *scheduler, const Alarm *alarm) {
     int64_t grace_ns = scheduler->options.grace_ns;
     if (alarm->progress.ring_ns == NEVER)
         return NEVER;
@@ -99,10 +99,10 @@ void scheduler_file(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     if (alarm->cue_ns != next_ns)
         scheduler_drop_cue(scheduler, alarm);
     int64_t rank = alarm->serial + (alarm->spec->urgent ? URGENT_RANK : 0);
-    int64_t chore_ns =
-        MIN(scheduler_ring_chore_ns(scheduler, alarm), scheduler_clearing_ns(scheduler, alarm));
+    int64_t upkeep_ns =
+        MIN(scheduler_ring_check_ns(scheduler, alarm), scheduler_clearing_ns(scheduler, alarm));
     agenda_put(scheduler->rings, &alarm->ring_entry, alarm, next_ns, rank);
-    agenda_put(scheduler->chores, &alarm->chore_entry, alarm, MIN(chore_ns, progress->skip_ns),
+    agenda_put(scheduler->upkeep, &alarm->upkeep_entry, alarm, MIN(upkeep_ns, progress->skip_ns),
                rank);
 }
 
@@ -118,7 +118,7 @@ void scheduler_remove(Scheduler *scheduler, const Alarm *removed) {
     scheduler_drop_cue(scheduler, alarm);
     scheduler_silence(scheduler, alarm);
     agenda_put(scheduler->rings, &alarm->ring_entry, alarm, NEVER, 0);
-    agenda_put(scheduler->chores, &alarm->chore_entry, alarm, NEVER, 0);
+    agenda_put(scheduler->upkeep, &alarm->upkeep_entry, alarm, NEVER, 0);
     alarm->stale = false;
     scheduler->spec_bytes -= strlen(alarm->spec->text);
     g_hash_table_remove(scheduler->awake, alarm);

@@ -13,7 +13,7 @@ struct Scheduler {
     size_t spec_bytes;
     int64_t last_serial;
     Agenda *rings;       // by alarm_next_ns
-    Agenda *chores;      // by whatever else is to be done: a skip to pass, a clearing away
+    Agenda *upkeep;      // by whatever else is to be done: a skip to pass, a clearing away
     GQueue stale;        // references to alarms that may be stale
     GQueue waiting;      // ringing, with no playback yet
     GPtrArray *sounding; // ringing, with one
@@ -34,7 +34,7 @@ void scheduler_conclude(Scheduler *scheduler, Alarm *alarm, AlarmNews news, int6
 
 // When it is to be cleared away, and when its ring must next be looked at; or NEVER.
 int64_t scheduler_clearing_ns(const Scheduler *scheduler, const Alarm *alarm);
-int64_t scheduler_ring_chore_ns(const Scheduler *scheduler, const Alarm *alarm);
+int64_t scheduler_ring_check_ns(const Scheduler *scheduler, const Alarm *alarm);
 
 void scheduler_wait_turn(Scheduler *scheduler, Alarm *alarm);
 void scheduler_forget_playback(Scheduler *scheduler, Alarm *alarm);

@@ -1,4 +1,4 @@
-// The notations in which a tune can be written. Each is a value of `format` in api/openapi.json,
+// The notations in which a tune can be written. Each is a value of `format` in api/openapi,
 // and one file that defines NOTATION_VALUE.
 //
 // `recognise` looks at a text's outline, not its correctness, so that a tune with a mistake in it

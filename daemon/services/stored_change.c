@@ -4,7 +4,7 @@ static bool plan(void *context, Batch *batch, Fault *fault) {
     return ((StoredChange *)context)->steps->plan(context, batch, fault);
 }
 
-static bool work(void *context, Store *store G_GNUC_UNUSED, Batch *batch, Fault *fault) {
+static bool work(void *context, Batch *batch, Fault *fault) {
     return ((StoredChange *)context)->steps->work(context, batch, fault);
 }
 

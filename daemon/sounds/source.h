@@ -1,4 +1,4 @@
-// What there is to play. Each source is a field with x-source in api/openapi.json, and one
+// What there is to play. Each source is a field with x-source in api/openapi, and one
 // SOUND_SOURCE_NAME. Any thread may call these.
 #pragma once
 

@@ -38,8 +38,7 @@ static void run_job(void *context, int cancel_fd G_GNUC_UNUSED) {
     Writer *writer = context;
     ActiveJob *active = writer->active;
     const WriterJob *job = &active->job;
-    active->succeeded =
-        !job->work || job->work(job->context, writer->store, &active->batch, &active->fault);
+    active->succeeded = !job->work || job->work(job->context, &active->batch, &active->fault);
     active->tried_disk = active->succeeded && must_write(active);
     if (active->tried_disk)
         active->succeeded = store_write(writer->store, &active->batch, &active->fault);

@@ -15,7 +15,7 @@ typedef struct {
     // Each of these may be NULL. The first runs on the loop; the second then runs on the worker,
     // where it may touch only the job's own data. A batch that is left empty is not written.
     bool (*plan)(void *context, Batch *batch, Fault *fault);
-    bool (*work)(void *context, Store *store, Batch *batch, Fault *fault);
+    bool (*work)(void *context, Batch *batch, Fault *fault);
     // Always called, once, on the loop; perhaps from inside writer_submit. NULL is success.
     void (*finish)(void *context, const Fault *fault);
     void *context;

@@ -1,4 +1,4 @@
-"""Holds a reply to api/openapi.json. conftest.py does so for every reply of every test."""
+"""Holds a reply to api/openapi. conftest.py does so for every reply of every test."""
 
 import json
 import re
@@ -6,9 +6,9 @@ from functools import cache, reduce
 
 from jsonschema import Draft7Validator
 
-from harness import ROOT
+from harness import BUILD
 
-DOCUMENT = json.loads((ROOT / "api/openapi.json").read_text())
+DOCUMENT = json.loads((BUILD / "generated/openapi.json").read_text())
 # Checking each of thousands of alike items would only slow the tests down.
 ITEMS_CHECKED = 50
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from alarm_helpers import DAILY, playing, restart_at, story
+from alarm_helpers import DAILY, playing, restart_at, ring_now, story
 from harness import starting_at, wait_until
 
 PATH = "/v1/alarms/a"
@@ -122,3 +122,10 @@ def test_a_calendar_that_leaves_an_alarm_no_day_names_it(night):
     assert night.put("/v1/calendars/days", "2027-06-02\n").ok()["notes"] == []
     [note] = night.put("/v1/calendars/days", "2026-06-02\n").ok()["notes"]
     assert "alarm 'a' will never ring again" in note
+
+
+@pytest.mark.parametrize("bad", [{"repeat": 100000}, {"format": "rtttl"}, {"except": "none"}])
+def test_a_refused_edit_leaves_the_alarm_ringing(chimed, bad):
+    path = ring_now(chimed, tune="T120 CDE", ring_for="1m")
+    chimed.patch(path, bad | {"enabled": False}).problem()
+    assert chimed.get(path).ok()["state"] == "ringing"

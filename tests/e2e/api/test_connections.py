@@ -76,3 +76,11 @@ def test_a_client_that_leaves_with_its_last_bytes_is_noticed_before_any_deadline
         chimed.process.send_signal(signal.SIGCONT)
         assert leaver.recv(1) == b""
         assert not was_closed(idle)
+
+
+def test_a_stop_answers_what_is_being_compiled(chimed):
+    request = wire("POST", "/v1/play?preview=notes&format=mml", "T255 L64 " + "cdefgab" * 3500)
+    with ExitStack() as stack:
+        clients = [connect(chimed, stack, request) for _ in range(20)]
+        assert clients[0].recv(12)
+        chimed.stop()

@@ -1,6 +1,7 @@
 """Nothing that was acknowledged is lost, and a bad disk stops no alarm."""
 
 import http.client
+import json
 import random
 import sqlite3
 import threading
@@ -242,3 +243,12 @@ def test_an_alarm_whose_sound_cannot_be_loaded_plays_the_built_in_one_and_says_s
     for told in alarm["notice"], history(chimed)[0]["notice"], chimed.log:
         assert "no sound 'gone'" in told
     chimed.patch("/v1/alarms/a", enabled=False).ok()
+
+
+def test_switching_off_does_not_wait_for_the_disk(chimed, disk):
+    path = ring_now(chimed, tune="T120 CDE", ring_for="1m")
+    alarm = chimed.get(path).ok()
+    disk.set("stalled")
+    with closing(chimed.connect()) as connection:
+        connection.request("PUT", path, json.dumps(alarm | {"enabled": False}))
+        chimed.wait_for("/v1/status", playing=None, ringing=[])
