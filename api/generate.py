@@ -10,6 +10,7 @@ is FIELD_SET_NAME in C; SET_FIELDS holds the names of a set. Our own keywords:
   x-source      it says what to play, and daemon/sounds defines SOUND_SOURCE_NAME
   x-with        it has a meaning only beside that source
   x-field       the field that a plain-text body fills
+  x-body-mib    the limit for the body, if that is not 1
   x-upload-mib  the body goes to disk, up to this size
 """
 
@@ -166,7 +167,8 @@ def route_lines() -> Iterator[str]:
         main_text = body.get("content", {}).get("text/plain", {}).get("x-field")
         yield f"bool {handler}(Request *request, Fault *fault);"
         rows.append(f'{{"{method.upper()}", "{path}", {handler}, {names(fields_of(operation))}, '
-                    f'{c_text(main_text)}, GUARD_{guard}, {body.get("x-upload-mib", 0)}}}')
+                    f'{c_text(main_text)}, GUARD_{guard}, {body.get("x-upload-mib", 0)}, '
+                    f'{body.get("x-body-mib", 1)}}}')
     yield "#define EACH_ROUTE " + ", ".join(rows)
 
 

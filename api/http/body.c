@@ -7,7 +7,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#define BODY_MAX MIB
 #define ALL_BODIES_MAX (16 * MIB)
 
 enum {
@@ -26,7 +25,7 @@ static bool check_size(int64_t size, int64_t limit, Fault *fault) {
 
 bool body_check_size(const Request *request, int64_t size, Fault *fault) {
     int upload_mib = request->route->upload_mib;
-    return check_size(size, upload_mib ? upload_mib * MIB : BODY_MAX, fault);
+    return check_size(size, (upload_mib ?: request->route->body_mib) * MIB, fault);
 }
 
 static void drop_buffer(Request *request) {
@@ -140,7 +139,7 @@ static bool handle_fields(void *context G_GNUC_UNUSED, Request *request, Fault *
 
 bool request_read_body(Request *request, Handler then, Fault *fault) {
     static const SlowStep READ = {.run = read_fields, .then = handle_fields};
-    if (!check_size(request->body_size, BODY_MAX, fault))
+    if (!check_size(request->body_size, request->route->body_mib * MIB, fault))
         return false;
     request->handle = then;
     request->content_type =

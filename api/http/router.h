@@ -17,6 +17,7 @@ typedef struct {
     const char *main_text; // the field that a plain-text body fills, or NULL
     Guard guard;
     int upload_mib; // if set, the body is spooled to disk, up to this size; see request_upload_fd
+    int body_mib;   // the limit for a body that is read into fields
 } Route;
 
 // For a request that no route took, so that it hears of a wrong method and not of a wrong token.

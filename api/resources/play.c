@@ -178,14 +178,3 @@ bool handle_play(Request *request, Fault *fault) {
                    second_of_day, on_sound_ready, g_memdup2(&order, sizeof order));
     return true;
 }
-
-bool handle_trigger(Request *request, Fault *fault) {
-    json_add_text(request_fields(request), "sound", request_name(request));
-    reply_header(request, "Cache-Control", "no-store");
-    return handle_play(request, fault);
-}
-
-bool handle_trigger_ring(Request *request, Fault *fault) {
-    reply_header(request, "Cache-Control", "no-store");
-    return handle_ring(request, fault);
-}

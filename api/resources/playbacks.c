@@ -54,7 +54,3 @@ bool handle_stop(Request *request, Fault *fault) {
     cJSON_AddNumberToObject(json, "dismissed", 0);
     return reply_json(request, 200, json);
 }
-
-bool handle_trigger_stop(Request *request, Fault *fault) {
-    return handle_stop(request, fault);
-}

@@ -10,14 +10,18 @@
 #define AS_PART(Type, name) {services->name, (GDestroyNotify)name##_free},
 
 bool app_start(Services *services, const Config *config, sd_event *loop, Fault *fault) {
-    *services = (Services){loop, config->state_dir, config->grace_ns, config->lead_in_ns,
+    *services = (Services){loop,
+                           config->state_dir,
+                           config->grace_ns,
+                           config->lead_in_ns,
+                           config->speech_command,
                            .started_ns = clock_monotonic_ns()};
     if (!(services->clock = clock_new(loop, fault)))
         return false;
     services->events = events_new(services->clock);
     services->board = live_board_new(loop, services->clock);
     PlayerOptions options = {config->output, config->buffer_ns, config->lead_in_ns,
-                             config->keep_open_ns};
+                             config->keep_open_ns, config->fallback_output};
     // Storage comes first, so that a second daemon is refused before it touches the output.
     return (services->store = store_open(config->state_dir, fault)) &&
            (services->writer = writer_new(loop, services->events, services->store, fault)) &&

@@ -11,9 +11,11 @@ typedef struct {
     char *path;     // of the configuration file, or NULL
     GArray *listen; // Address
     char *state_dir;
-    char *output;
-    char *token_file, *trigger_token_file, *tls_cert, *tls_key; // each may be NULL
-    bool no_auth;
+    char *output, *fallback_output; // the second may be NULL
+    char *speech_command;           // or NULL
+    char *token_file, *trigger_token_file, *read_token_file, *tls_cert,
+        *tls_key; // each may be NULL
+    bool no_auth, keep_trying;
     GStrv allow_host; // or NULL
     int64_t lead_in_ns, keep_open_ns, buffer_ns, grace_ns;
 } Config;

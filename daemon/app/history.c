@@ -12,7 +12,7 @@ static const char *const HISTORY_TYPES[] = {
     "alarm.fired", "alarm.snoozed", "alarm.dismissed", "alarm.ended", "alarm.missed",
     "alarm.skipped", "alarm.failed", "playback.failed", "playback.expired", "playback.suppressed",
     "output.failed", "output.restored", "storage.failed", "storage.restored", "clock.stepped",
-    "clock.zone_changed", NULL};
+    "clock.zone_changed", "bridge.failed", "bridge.restored", NULL};
 // clang-format on
 
 struct History {

@@ -24,6 +24,7 @@ typedef struct {
     int64_t buffer_ns;
     int64_t lead_in_ns;
     int64_t keep_open_ns; // NEVER: always
+    const char *fallback; // an output for while that one has failed, or NULL
 } PlayerOptions;
 
 typedef struct {

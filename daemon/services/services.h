@@ -30,7 +30,8 @@ struct Services {
     sd_event *loop;
     const char *state_dir;
     int64_t grace_ns, lead_in_ns;
-    int64_t started_ns; // monotonic
+    const char *speech_command; // or NULL
+    int64_t started_ns;         // monotonic
     Clock *clock;
     Events *events;
     struct LiveBoard *board;

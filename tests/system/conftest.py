@@ -22,7 +22,8 @@ FILE_ORDER = ["package", "install", "service", "desktop", "vm", "arm"]
 
 
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: FILE_ORDER.index(item.path.stem.removeprefix("test_")))
+    items.sort(key=lambda item: FILE_ORDER.index(name) if (
+        name := item.path.stem.removeprefix("test_")) in FILE_ORDER else 0)
 
 
 @pytest.fixture(scope="session", autouse=True)
