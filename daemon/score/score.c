@@ -13,6 +13,7 @@ void score_unref(Score *score) {
         return;
     g_free(score->writes);
     g_free(score->notes);
+    g_free(score->notice);
     g_free(score);
 }
 

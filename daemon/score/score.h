@@ -39,6 +39,8 @@ typedef struct {
     size_t loop_write, loop_note; // the first of each in a later pass
     int passes;                   // in one playing
     bool has_noise;               // the line also moves outside the notes: clicks, sampled sound
+    const char *format;           // the notation that it was read from, or NULL
+    char *notice;                 // another way in which its text may have been meant, or NULL
 } Score;
 
 // Both accept NULL.
