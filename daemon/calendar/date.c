@@ -6,12 +6,13 @@
 
 enum { EARLIEST_YEAR = 1600, LATEST_YEAR = 9999, A_LEAP_YEAR = 2000, THIS_CENTURY = 2000 };
 
-// Three numbers, and the mark between them.
+// Two or three numbers, and the mark between them.
 typedef struct {
+    int count;
     int value[3];
     int digits[3];
     char mark;
-} Triple;
+} Numbers;
 
 static bool exists(Date date) {
     int year = date.year ? date.year : A_LEAP_YEAR;
@@ -23,44 +24,78 @@ static int day_of(Date date) {
     return (int)civil_day_number(date.year, date.month, date.day);
 }
 
-static bool scan_triple(const char **cursor, Triple *triple) {
+// In "24.12. 18:00" and "24.12. 6pm" the third number is an hour.
+static bool scan_next_number(const char **cursor, Numbers *numbers) {
     const char *at = *cursor;
+    if (numbers->count && (!scan_char(&at, "-/.") || at[-1] != numbers->mark))
+        return false;
+    bool spaced = numbers->count && numbers->mark == '.' && scan_char(&at, " ");
     int64_t value;
-    if (scan_digits(&at, &value) == 8) {
-        *triple = (Triple){{value / 10000, value / 100 % 100, value % 100}, {4, 2, 2}, '-'};
-        *cursor = at;
-        return true;
-    }
-    triple->mark = *at;
-    at = *cursor;
-    for (int i = 0; i < 3; i++) {
-        if (i && (!scan_char(&at, "-/.") || at[-1] != triple->mark))
-            return false;
-        if (i && triple->mark == '.')
-            scan_char(&at, " ");
-        triple->digits[i] = scan_digits(&at, &value);
-        if (!triple->digits[i] || triple->digits[i] > 5)
-            return false;
-        triple->value[i] = (int)value;
-    }
+    int digits = scan_digits(&at, &value);
+    bool has_year = digits == 4 || numbers->digits[0] == 4;
+    if (!digits || digits > 5 ||
+        (numbers->count == 2 && numbers->mark == '.' && !has_year &&
+         (spaced || (*at == ':' && g_ascii_isdigit(at[1])))))
+        return false;
+    if (!numbers->count)
+        numbers->mark = *at;
+    numbers->digits[numbers->count] = digits;
+    numbers->value[numbers->count++] = (int)value;
     *cursor = at;
     return true;
 }
 
-// Gives the distinct dates that the numbers could mean.
-static int list_readings(Triple triple, Date readings[3]) {
-    static const struct { int year, month, day; } ORDERS[] = {{0, 1, 2}, {2, 1, 0}, {2, 0, 1}};
-    int count = 0;
-    for (size_t i = 0; i < G_N_ELEMENTS(ORDERS); i++) {
-        int year_digits = triple.digits[ORDERS[i].year];
-        Date date = {triple.value[ORDERS[i].year] + (year_digits == 2 ? THIS_CENTURY : 0),
-                     triple.value[ORDERS[i].month], triple.value[ORDERS[i].day], -1};
-        bool usual = triple.mark != '.' || ORDERS[i].month == 1;
-        if (usual && date.year && exists(date) &&
-            (!count || day_of(date) != day_of(readings[count - 1])))
-            readings[count++] = date;
+// Two numbers are a date only as 12/24 or 24.12., since 9-10 is a span and 7.10 a time.
+static bool scan_numbers(const char **cursor, Numbers *numbers) {
+    const char *at = *cursor;
+    int64_t value;
+    if (scan_digits(&at, &value) == 8) {
+        *numbers = (Numbers){3, {value / 10000, value / 100 % 100, value % 100}, {4, 2, 2}, '-'};
+        *cursor = at;
+        return true;
     }
+    at = *cursor;
+    *numbers = (Numbers){0};
+    while (numbers->count < 3 && scan_next_number(&at, numbers))
+        continue;
+    bool is_pair = numbers->count == 2 && numbers->digits[0] <= 2 && numbers->digits[1] <= 2 &&
+                   (numbers->mark == '/' || (numbers->mark == '.' && numbers->value[1] >= 1 &&
+                                             numbers->value[1] <= 12 && scan_char(&at, ".")));
+    if (numbers->count < 3 && !is_pair)
+        return false;
+    *cursor = at;
+    return true;
+}
+
+static bool read_in_order(Numbers numbers, DateOrder order, Date *date) {
+    static const struct {
+        int year, month, day;
+    } PLACES[] = {[YEAR_FIRST] = {0, 1, 2}, [DAY_FIRST] = {2, 1, 0}, [MONTH_FIRST] = {2, 0, 1}};
+    int year = PLACES[order].year;
+    *date = (Date){numbers.value[year] + (numbers.digits[year] == 2 ? THIS_CENTURY : 0),
+                   numbers.value[PLACES[order].month], numbers.value[PLACES[order].day], -1};
+    return (numbers.count == 3 ? date->year : order != YEAR_FIRST) &&
+           (numbers.mark != '.' || order != MONTH_FIRST) && exists(*date);
+}
+
+// Gives the distinct dates that the numbers could mean.
+static int list_readings(Numbers numbers, DateOrders orders, Date readings[3]) {
+    int count = 0;
+    Date date;
+    for (DateOrder order = YEAR_FIRST; order <= MONTH_FIRST; order++)
+        if (orders >> order & 1 && read_in_order(numbers, order, &date) &&
+            (!count || memcmp(&date, &readings[count - 1], sizeof date)))
+            readings[count++] = date;
     return count;
+}
+
+static DateText describe(Date date) {
+    if (date.year)
+        return day_format(day_of(date));
+    DateText result;
+    g_snprintf(result.text, sizeof result.text, "%d %.3s", date.day,
+               &"JanFebMarAprMayJunJulAugSepOctNovDec"[(size_t)(date.month - 1) * 3]);
+    return result;
 }
 
 static bool scan_day_of_month(const char **cursor, int *day) {
@@ -115,7 +150,21 @@ static bool scan_worded(const char **cursor, Date *date) {
     return true;
 }
 
+DateOrders date_orders(const char *text) {
+    Numbers numbers;
+    Date date;
+    DateOrders orders = 0;
+    if (scan_numbers(&text, &numbers) && numbers.digits[0] != 4)
+        for (DateOrder order = YEAR_FIRST; order <= MONTH_FIRST; order++)
+            orders |= (DateOrders)read_in_order(numbers, order, &date) << order;
+    return orders ? orders : ANY_ORDER;
+}
+
 Scan date_scan(const char **cursor, Date *date, Fault *fault) {
+    return date_scan_in(cursor, ANY_ORDER, date, fault);
+}
+
+Scan date_scan_in(const char **cursor, DateOrders orders, Date *date, Fault *fault) {
     const char *at = *cursor;
     int weekday = scan_weekday(&at);
     if (weekday >= 0)
@@ -123,10 +172,12 @@ Scan date_scan(const char **cursor, Date *date, Fault *fault) {
 
     const char *start = at;
     Date readings[3];
-    Triple triple;
+    Numbers numbers;
     int count;
-    if (scan_triple(&at, &triple))
-        count = list_readings(triple, readings);
+    if (scan_numbers(&at, &numbers))
+        count = list_readings(
+            numbers, orders & date_orders(start) && numbers.digits[0] != 4 ? orders : ANY_ORDER,
+            readings);
     else if (scan_worded(&at, readings))
         count = exists(readings[0]);
     else
@@ -135,8 +186,7 @@ Scan date_scan(const char **cursor, Date *date, Fault *fault) {
     int size = (int)MIN(at - start, 40);
     if (count > 1)
         fault_invalid(fault, NULL, "'%.*s' could be %s or %s; write the one you mean that way",
-                      size, start, day_format(day_of(readings[0])).text,
-                      day_format(day_of(readings[1])).text);
+                      size, start, describe(readings[0]).text, describe(readings[1]).text);
     else if (!count)
         fault_invalid(fault, NULL, "there is no date '%.*s'; write year-month-day, like 2027-12-25",
                       size, start);

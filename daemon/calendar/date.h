@@ -1,6 +1,7 @@
 // Dates as people write them: 2027-12-25, 2027/12/25, 20271225, 25.12.2027, 25 Dec 2027,
 // Saturday, December 25th, 2027. With dots the day comes first. With slashes or dashes and the year
-// last, a date is taken only if it has one reading: 25/12/2027 has, 03/04/2027 has not.
+// last, a date is taken only if it has one reading: 25/12/2027 has, 03/04/2027 has not. The year
+// may be left out: 25 Dec, 25.12. or 12/25.
 //
 // A day is a count of days since 1970-01-01.
 #pragma once
@@ -22,8 +23,16 @@ typedef struct {
     char text[16];
 } DateText;
 
+typedef enum { YEAR_FIRST, DAY_FIRST, MONTH_FIRST } DateOrder;
+typedef unsigned DateOrders; // a bit for each
+enum { ANY_ORDER = 7 };
+
 // Reads a date at the cursor. A date that does not exist or has two readings is refused.
 Scan date_scan(const char **cursor, Date *date, Fault *fault);
+// The same in a file whose other dates show that it is written in one of `orders`.
+Scan date_scan_in(const char **cursor, DateOrders orders, Date *date, Fault *fault);
+// The orders in which the numbers at `text` are a date; ANY_ORDER if they tell nothing.
+DateOrders date_orders(const char *text);
 // Refuses a date that does not exist, or that falls on another weekday than the one written.
 bool date_to_day(Date date, int *day, Fault *fault);
 

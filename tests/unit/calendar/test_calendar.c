@@ -133,7 +133,7 @@ TEST(what_is_unclear_is_refused_with_its_line) {
         {"2027-12-26..2027-12-24", "ends", 1},
         {"2027-12-24..26", "each end", 1},
         {"2027-12-24 - 26", "each end", 1},
-        {"2027-12-24 - 26.12. Xmas", "each end", 1},
+        {"2027-12-24 - 26.12. Xmas", "no year", 1},
         {"24 Dec 2027 - 2 Jan", "no year", 1},
         {"from,to\n2027-12-24,2027-12-26", "two dates", 2},
         {"2027-11-25 [yearly 3rd thu]", "not that weekday", 1},
