@@ -9,6 +9,8 @@ static bool looks_like_file(const char *argument) {
 }
 
 bool run_calendar_set(Job *job, Fault *fault) {
+    if (job_has(job, "preview"))
+        cJSON_AddTrueToObject(job->fields, "preview");
     Call call = job_call(job, job_argument(job, 0));
     g_auto(Input) input = {0};
     if (job->arguments->len == 2 && looks_like_file(job_argument(job, 1))) {
@@ -46,7 +48,14 @@ void show_calendar(Job *job G_GNUC_UNUSED, const cJSON *calendar) {
 
 void show_stored_calendar(Job *job, const cJSON *calendar) {
     double count = member_number(calendar, "count");
-    say(PLAIN, "Calendar %s has %.0f %s.", job->name, count, count == 1 ? "entry" : "entries");
+    const char *entries = count == 1 ? "entry" : "entries";
+    if (job_has(job, "preview")) {
+        show_calendar(job, calendar);
+        say(PLAIN, "# Not stored: %.0f %s, covering %.0f of the next year's weekdays.", count,
+            entries, member_number(calendar, "weekdays_ahead"));
+    } else {
+        say(PLAIN, "Calendar %s has %.0f %s.", job->name, count, entries);
+    }
     const cJSON *note;
     cJSON_ArrayForEach (note, json_get(calendar, "notes")) {
         if (cJSON_IsString(note))

@@ -77,9 +77,10 @@ const Command COMMANDS[] = {
      "GET", "/v1/calendars", show_calendars, .heading = "Calendars"},
     {"calendar show", "CALENDAR", "print a calendar's dates", NULL,
      "GET", "/v1/calendars/{}", .show = show_calendar},
-    {"calendar set", "CALENDAR FILE|DATE|-...", "store dates, or a text or .ics file", NULL,
+    {"calendar set", "CALENDAR FILE|DATE|-...", "store dates, or a text or .ics file", "calendar",
      "PUT", "/v1/calendars/{}", show_stored_calendar, run_calendar_set,
-     .examples = "calendar set holidays 2030-05-01 2030-12-23..2031-01-03"},
+     .examples = "calendar set holidays 2030-05-01 2030-12-23..2031-01-03\n"
+                 "calendar set holidays us.ics --match federal --preview"},
     {"calendar rm", "CALENDAR...", "delete calendars", NULL,
      "DELETE", "/v1/calendars/{}", .show = show_removed},
 

@@ -25,6 +25,8 @@ const Option OPTIONS[] = {
     OPTIONS_STOP("stop"),
     OPTIONS_SNOOZE("snooze"),
     OPTIONS_LIST_UPCOMING("upcoming"),
+    OPTIONS_CALENDAR_OPTIONS("calendar"),
+    {"calendar", "preview", NULL, "print what was read, and store nothing", .local = true},
     OPTIONS_SETTINGS("settings"),
     {"history", "limit", "N", "how many of the latest events (20)", .letter = 'n'},
     OPTIONS_LIST_HISTORY("history"),

@@ -84,7 +84,7 @@ static int list_readings(Numbers numbers, DateOrders orders, Date readings[3]) {
     Date date;
     for (DateOrder order = YEAR_FIRST; order <= MONTH_FIRST; order++)
         if (orders >> order & 1 && read_in_order(numbers, order, &date) &&
-            (!count || memcmp(&date, &readings[count - 1], sizeof date)))
+            (!count || memcmp(&date, &readings[count - 1], sizeof date) != 0))
             readings[count++] = date;
     return count;
 }
