@@ -11,8 +11,11 @@ typedef struct {
 } InstantText;
 
 // Opens a zone by its IANA name, in any case. Paths, offsets and POSIX rules are refused. This
-// reads the host's zone database, unless the zone is open already. The caller unrefs the result.
+// gives the zone as the host's database has it now. The caller unrefs the result.
 GTimeZone *zone_open(const char *name, Fault *fault);
+// The same for a file, or NULL.
+GTimeZone *zone_open_file(const char *path);
+const char *zone_database_folder(void);
 // The name, rightly spelt, of a zone from zone_open.
 const char *zone_name(GTimeZone *zone);
 

@@ -4,12 +4,26 @@
 #include "base/zone.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
-enum { NAME_MAX_SIZE = 64 };
+enum { NAME_MAX_SIZE = 64, STAMP_BITS = 32 };
 
-static const char *database_folder(void) {
+const char *zone_database_folder(void) {
     const char *folder = g_getenv("TZDIR");
     return folder && g_path_is_absolute(folder) ? folder : "/usr/share/zoneinfo";
+}
+
+// GLib keeps a zone under its path for as long as anyone holds it. So each version of a file gets a
+// spelling of its own, in which the bits of its stamp are "/." and "//".
+GTimeZone *zone_open_file(const char *path) {
+    struct stat status;
+    if (stat(path, &status))
+        return NULL;
+    g_autoptr(GString) spelling = g_string_new(NULL);
+    uint32_t stamp = (uint32_t)(status.st_ino ^ status.st_ctim.tv_sec ^ status.st_ctim.tv_nsec);
+    for (int bit = 0; bit < STAMP_BITS; bit++)
+        g_string_append(spelling, stamp >> bit & 1 ? "/." : "//");
+    return g_time_zone_new_identifier(g_string_append(spelling, path)->str);
 }
 
 // What else lies in the database (right/, posix/, localtime, tables) begins in lower case.
@@ -19,23 +33,28 @@ static GTimeZone *open_exactly(const char *name) {
     size_t size = strspn(name, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "/_+-");
     if (!g_ascii_isupper(name[0]) || name[size] || strstr(name, "//"))
         return NULL;
-    g_autofree char *path = g_strconcat(database_folder(), "/", name, NULL);
-    return g_time_zone_new_identifier(path);
+    g_autofree char *path = g_strconcat(zone_database_folder(), "/", name, NULL);
+    return zone_open_file(path);
 }
 
-// The names on the "Z name ..." and "L target name" lines of the database's source.
-static GStrv list_names(void) {
+// The names on the "Z name ..." and "L target name" lines of the database's source. `target` gets
+// that of the link called `link`, if there is one.
+static GStrv list_names(const char *link, char **target) {
     g_autoptr(GStrvBuilder) names = g_strv_builder_new();
-    g_autofree char *path = g_build_filename(database_folder(), "tzdata.zi", NULL);
+    g_autofree char *path = g_build_filename(zone_database_folder(), "tzdata.zi", NULL);
     g_autofree char *source = NULL;
     g_file_get_contents(path, &source, NULL, NULL);
     for (char *rest = source, *line; (line = strsep(&rest, "\n"));) {
         int column = line[0] == 'Z' ? 2 : line[0] == 'L' ? 3 : 0;
-        const char *name = NULL;
-        while (column--)
+        const char *name = NULL, *before = NULL;
+        for (int i = 0; i < column; i++) {
+            before = name;
             name = strsep(&line, " ");
+        }
         if (name)
             g_strv_builder_add(names, name);
+        if (name && column == 3 && !*target && !g_ascii_strcasecmp(name, link))
+            *target = g_strdup(before);
     }
     return g_strv_builder_end(names);
 }
@@ -59,11 +78,15 @@ static char *suggest(const char *name, GStrv names) {
 }
 
 static GTimeZone *open_loosely(const char *name, Fault *fault) {
-    g_auto(GStrv) names = list_names();
+    g_autofree char *target = NULL;
+    g_auto(GStrv) names = list_names(name, &target);
     GTimeZone *zone = g_ascii_strcasecmp(name, "UTC") ? NULL : open_exactly("UTC");
     for (GStrv each = names; *each && !zone; each++)
         if (!g_ascii_strcasecmp(*each, name))
             zone = open_exactly(*each);
+    // Debian 13 has moved the files of old names to a package that few have.
+    if (!zone && target)
+        zone = open_exactly(target);
     if (!zone) {
         g_autofree char *hint = suggest(name, names);
         fault_invalid(
@@ -86,5 +109,7 @@ GTimeZone *zone_open(const char *name, Fault *fault) {
 
 const char *zone_name(GTimeZone *zone) {
     const char *identifier = g_time_zone_get_identifier(zone);
-    return identifier[0] == '/' ? identifier + strlen(database_folder()) + 1 : identifier;
+    return identifier[0] == '/'
+               ? identifier + strlen("/.") * STAMP_BITS + strlen(zone_database_folder()) + 1
+               : identifier;
 }
