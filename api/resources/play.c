@@ -14,10 +14,11 @@ enum { PREVIEW_NONE = -1, PREVIEW_WAV, PREVIEW_NOTES };
 
 typedef struct {
     int priority;
-    char *key;
+    char *key, *label;
+    char *notice;          // from whoever handed the request on
     int64_t start_unix_ns; // 0: now
     int64_t ring_for_ns;
-    bool wait;
+    bool wait, resume;
     int preview;
 } PlayOptions;
 
@@ -29,6 +30,8 @@ typedef struct {
 
 static void options_clear(PlayOptions *options) {
     g_free(options->key);
+    g_free(options->label);
+    g_free(options->notice);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(PlayOptions, options_clear)
 
@@ -54,9 +57,13 @@ static bool read_start(Request *request, PlayOptions *options, Fault *fault) {
 
 static bool read_options(Request *request, PlayOptions *options, Fault *fault) {
     const cJSON *fields = request_fields(request);
-    *options = (PlayOptions){.priority = PRIORITY_NORMAL, .preview = PREVIEW_NONE};
+    *options = (PlayOptions){.priority = PRIORITY_NORMAL,
+                             .notice = g_strdup(json_get_text(fields, "notice")),
+                             .preview = PREVIEW_NONE};
     if (!field_choice(fields, FIELD_PLAY_OPTIONS_PRIORITY, &options->priority, fault) ||
         !field_text(fields, FIELD_PLAY_OPTIONS_KEY, &options->key, fault) ||
+        !field_text(fields, FIELD_PLAY_OPTIONS_LABEL, &options->label, fault) ||
+        !fields_bool(fields, "resume", &options->resume, fault) ||
         !fields_at_most_one(fields, "repeat ring_for", NULL, fault) ||
         !field_duration(fields, FIELD_PLAY_OPTIONS_RING_FOR, &options->ring_for_ns, fault) ||
         !fields_bool(fields, "wait", &options->wait, fault) ||
@@ -109,6 +116,9 @@ static bool play(Request *request, Sound *sound, const char *name, const PlayOpt
     PlayRequest order = {.sound = *sound,
                          .name = name,
                          .key = options->key,
+                         .label = options->label && *options->label ? options->label : NULL,
+                         .notice = options->notice,
+                         .resumes = options->resume,
                          .priority = (Priority)options->priority,
                          .start_unix_ns = options->start_unix_ns};
     const Playback *playback = player_submit(services->player, &order, fault);

@@ -44,13 +44,18 @@ bool handle_stop_playback(Request *request, Fault *fault) {
 
 bool handle_stop(Request *request, Fault *fault) {
     g_autofree char *key = NULL;
-    if (!field_text(request_fields(request), FIELD_STOP_KEY, &key, fault))
+    g_autofree char *reason = NULL;
+    if (!field_text(request_fields(request), FIELD_STOP_KEY, &key, fault) ||
+        !field_text(request_fields(request), FIELD_STOP_REASON, &reason, fault))
         return false;
+    if (reason && !key)
+        return fault_invalid(fault, "reason", "'reason' goes with a 'key'; give one");
     reply_header(request, "Cache-Control", "no-store");
     if (!key)
         return SILENCE_BY(alarms_stop_all, services_of(request)->alarms);
     cJSON *json = cJSON_CreateObject();
-    cJSON_AddNumberToObject(json, "stopped", player_stop_key(services_of(request)->player, key));
+    cJSON_AddNumberToObject(json, "stopped",
+                            player_stop_key(services_of(request)->player, key, reason));
     cJSON_AddNumberToObject(json, "dismissed", 0);
     return reply_json(request, 200, json);
 }

@@ -237,3 +237,7 @@ bool broker_free(Broker *broker) {
     g_free(broker);
     return alone;
 }
+
+const char *broker_trouble(const Broker *broker) {
+    return broker->trouble;
+}

@@ -41,3 +41,5 @@ void broker_step(Broker *broker, const struct pollfd *fd);
 void broker_subscribe(Broker *broker, const char *filter, bool list);
 void broker_unsubscribe(Broker *broker, const char *filter);
 void broker_publish(Broker *broker, const char *topic, const char *text, bool retain);
+// Why the link is down; NULL while it is up, and until the first attempt has failed.
+const char *broker_trouble(const Broker *broker);

@@ -89,6 +89,8 @@ static bool prepare(AlarmVoice *voice, const AlarmSpec *spec, int second_of_day)
 static bool check_own(AlarmVoice *voice, RingOrder order, Fault *fault) {
     if (order.built_in)
         return fault_set(fault, FAULT_STORAGE, "its recording could not be read");
+    if (voice->sound.recording && !player_plays_recordings(voice->services->player))
+        return fault_invalid(fault, NULL, "a beeper cannot play a recording");
     *fault = voice->fault;
     return (voice->sound.score || voice->sound.recording) &&
            alarm_sound_check(&voice->sound, fault) &&

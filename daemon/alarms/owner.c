@@ -1,9 +1,12 @@
 #include "alarms/owner.h"
 
 #include "alarms/alarm_rows.h"
+#include "base/duration.h"
+#include "base/zone.h"
 #include "host/live_board.h"
 #include "host/log.h"
 
+#define NOTED_WAIT_NS (5 * NS_PER_S)
 #define CUE_AHEAD_NS NS_PER_MINUTE
 
 enum { EVENTS_PER_RUN = 200 };
@@ -99,11 +102,29 @@ static void on_rtc(void *context, unsigned events G_GNUC_UNUSED) {
     catch_up(context);
 }
 
+// A spec holds its zone as that was when it was read.
+static void reread_zones(Alarms *alarms) {
+    g_autoptr(GPtrArray) all = scheduler_list(alarms->scheduler);
+    for (guint i = 0; i < all->len; i++) {
+        const Alarm *alarm = all->pdata[i];
+        if (!alarm->spec->rule.zone)
+            continue;
+        g_autoptr(cJSON) fields = cJSON_Parse(alarm->spec->text);
+        g_autoptr(AlarmSpec) spec =
+            alarm_spec_read(fields, alarms->context.host_zone, 0, &(Fault){0});
+        if (spec && spec->rule.zone != alarm->spec->rule.zone)
+            scheduler_amend(alarms->scheduler, alarm, spec);
+    }
+}
+
 static void on_clock_changed(void *context, int64_t step_ns) {
     Alarms *alarms = context;
     g_time_zone_unref(alarms->context.host_zone);
     alarms->context.host_zone = g_time_zone_ref(clock_zone(alarms->services->clock));
-    scheduler_clock_changed(alarms->scheduler, step_ns, now_ns(alarms));
+    if (!step_ns)
+        reread_zones(alarms);
+    scheduler_clock_changed(alarms->scheduler, step_ns, clock_slept_ns(alarms->services->clock),
+                            now_ns(alarms));
     run(alarms);
 }
 
@@ -119,8 +140,22 @@ static void on_playback(void *context, const Playback *playback) {
     Alarms *alarms = context;
     if (!playback_ended(playback))
         return;
-    scheduler_playback_ended(alarms->scheduler, playback->id, ring_end(alarms, playback),
-                             playback->reason, now_ns(alarms));
+    RingEnd end = ring_end(alarms, playback);
+    const char *reason = playback->reason;
+    int64_t waited_ns = playback->waited_ns;
+    g_autofree char *lateness = NULL;
+    if (end == RING_DONE && !playback->audible) {
+        bool muted = !player_volume(alarms->services->player);
+        end = muted ? RING_UNHEARD : end;
+        reason =
+            muted ? "it was silent: the master volume was 0" : "it was silent: its volume is 0";
+    } else if (end == RING_STOPPED && !playback->audible && !reason) {
+        reason = "none of it had been heard";
+    } else if (end == RING_DONE && waited_ns > NOTED_WAIT_NS) {
+        reason = lateness = g_strdup_printf("it had to wait %s for the speaker",
+                                            duration_format(waited_ns / NS_PER_S * NS_PER_S).text);
+    }
+    scheduler_playback_ended(alarms->scheduler, playback->id, end, reason, now_ns(alarms));
     run(alarms);
 }
 
@@ -141,12 +176,12 @@ static int64_t play(void *context, const Alarm *alarm, RingOrder order, char **n
     return playback;
 }
 
-static bool withdraw(void *context, int64_t id) {
-    Player *player = ((Alarms *)context)->services->player;
-    const Playback *playback = player_find(player, id);
-    bool heard = playback && playback->started_unix_ns != NEVER;
-    player_withdraw(player, id);
-    return heard;
+static void withdraw(void *context, int64_t id) {
+    player_withdraw(((Alarms *)context)->services->player, id);
+}
+
+static int64_t heard_ns(void *context, int64_t id) {
+    return player_heard_ns(((Alarms *)context)->services->player, id);
 }
 
 static bool lapsed(void *context, int64_t id) {
@@ -249,10 +284,11 @@ Alarms *alarms_new(Services *services, Fault *fault) {
                  .unsaved = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                  .saving = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                  .clock_trusted = clock_synchronised()};
-    alarms->scheduler = scheduler_new(
-        &alarms->context,
-        (SchedulerOptions){services->grace_ns, CUE_AHEAD_NS + services->lead_in_ns},
-        (SchedulerHooks){load_rtc, wake_at, play, withdraw, announce, save, alarms, lapsed});
+    alarms->scheduler =
+        scheduler_new(&alarms->context,
+                      (SchedulerOptions){services->grace_ns, CUE_AHEAD_NS + services->lead_in_ns},
+                      (SchedulerHooks){load_rtc, wake_at, play, withdraw, heard_ns, announce, save,
+                                       alarms, lapsed});
     if (!alarms->voice ||
         !store_read(services->store, TABLE_SETTINGS, LAST_ALARM_ID_ROW, read_last_id,
                     &alarms->last_id, fault) ||

@@ -112,6 +112,8 @@ static bool take_path(void *context, const char *word, Fault *fault) {
 static bool complete(Config *config, Fault *fault) {
     if (!config->tls_cert != !config->tls_key)
         return fault_invalid(fault, NULL, "tls-cert and tls-key go together; set both or neither");
+    if (!g_strcmp0(config->fallback_output, config->output))
+        return fault_invalid(fault, NULL, "fallback-output must differ from output");
     if (config->no_auth && config->token_file)
         return fault_invalid(fault, NULL, "no-auth and token-file conflict; set one of them");
     const char *from_systemd = getenv("STATE_DIRECTORY");

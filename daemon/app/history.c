@@ -12,7 +12,7 @@ static const char *const HISTORY_TYPES[] = {
     "alarm.fired", "alarm.snoozed", "alarm.dismissed", "alarm.ended", "alarm.missed",
     "alarm.skipped", "alarm.failed", "playback.failed", "playback.expired", "playback.suppressed",
     "output.failed", "output.restored", "storage.failed", "storage.restored", "clock.stepped",
-    "clock.zone_changed", "bridge.failed", "bridge.restored", NULL};
+    "clock.zone_changed", "bridge.failed", "bridge.restored", "playback.done", "playback.stopped", NULL};
 // clang-format on
 
 struct History {
@@ -27,7 +27,9 @@ static void on_event(void *context, const char *type, const cJSON *event) {
     bool of_alarm = g_str_has_prefix(type, "alarm.");
     const char *alarm = json_get_text(event, "alarm");
     // An alarm's playback that is not heard is already there as alarm.failed.
-    if (!g_strv_contains(HISTORY_TYPES, type) || (alarm && !of_alarm))
+    bool is_ordinary =
+        text_has_word("playback.done playback.stopped", type) && !json_get(event, "label");
+    if (!g_strv_contains(HISTORY_TYPES, type) || (alarm && !of_alarm) || is_ordinary)
         return;
     Record *record = g_rc_box_new(Record);
     *record = (Record){of_alarm ? LOG_OF_ALARMS : LOG_OF_OTHERS, ++history->last_number,

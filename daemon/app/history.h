@@ -1,5 +1,5 @@
-// The stored record of what became of each ring, and of what may explain it: sounds that were not
-// heard, faults of the output and the disk, and changes of the clock.
+// The stored record of what became of each ring and each labelled playback, and of what may explain
+// it: sounds that were not heard, faults of the output and the disk, and changes of the clock.
 //
 // An alarm's record is written at once. The others go with it, or else at most once a minute, so
 // that a flood of them does not wear the card.

@@ -1,7 +1,9 @@
 #include "host/clock.h"
 
 #include "base/units.h"
+#include "base/zone.h"
 #include "host/log.h"
+#include "host/timer.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -15,6 +17,8 @@
 #include <unistd.h>
 
 #define LOCALTIME_PATH "/etc/localtime"
+// An upgrade replaces hundreds of files.
+#define DATABASE_SETTLE_NS (300 * NS_PER_MS)
 #define SMALLEST_STEP_NS NS_PER_MS
 
 typedef struct {
@@ -23,13 +27,15 @@ typedef struct {
 } Watch;
 
 struct Clock {
-    int64_t epoch_ns; // wall clock minus monotonic clock
+    int64_t epoch_ns;            // wall clock minus monotonic clock
+    int64_t asleep_ns, slept_ns; // since the boot; and in the step being reported
     GTimeZone *zone;
     char *zone_name;
     char *zone_path; // NULL when TZ names the zone
     GArray *watches;
     sd_event_source *step_source;
-    sd_event_source *zone_source;
+    GPtrArray *zone_sources;
+    Timer *database_timer;
 };
 
 static int64_t read_ns(clockid_t id) {
@@ -52,16 +58,16 @@ int64_t clock_monotonic_ns(void) {
     return read_ns(CLOCK_MONOTONIC);
 }
 
-// Brackets the wall clock between two monotonic readings, and retries if it was preempted there.
-static int64_t measure_epoch_ns(void) {
+// Brackets a clock between two monotonic readings, and retries if it was preempted there.
+static int64_t measure_epoch_ns(clockid_t id) {
     int64_t epoch_ns = 0, tightest_ns = NEVER;
     for (int attempt = 0; attempt < 8 && tightest_ns > 20 * NS_PER_US; attempt++) {
         int64_t before_ns = clock_monotonic_ns();
-        int64_t unix_ns = clock_unix_ns();
+        int64_t other_ns = read_ns(id);
         int64_t spread_ns = clock_monotonic_ns() - before_ns;
         if (spread_ns < tightest_ns) {
             tightest_ns = spread_ns;
-            epoch_ns = unix_ns - before_ns - spread_ns / 2;
+            epoch_ns = other_ns - before_ns - spread_ns / 2;
         }
     }
     return epoch_ns;
@@ -83,12 +89,24 @@ static void notify(Clock *clock, int64_t step_ns) {
 }
 
 void clock_catch_up(Clock *clock) {
-    int64_t step_ns = measure_epoch_ns() - clock->epoch_ns;
+    int64_t step_ns = measure_epoch_ns(CLOCK_REALTIME) - clock->epoch_ns;
     if (llabs(step_ns) < SMALLEST_STEP_NS)
         return;
     clock->epoch_ns += step_ns;
-    log_info("the clock was stepped by %+.3f s", (double)step_ns / NS_PER_S);
+    // The kernel reports a resume as a step. Only the boot clock runs on through it.
+    int64_t slept_ns = measure_epoch_ns(CLOCK_BOOTTIME) - clock->asleep_ns;
+    clock->asleep_ns += slept_ns;
+    clock->slept_ns = llabs(step_ns - slept_ns) < SMALLEST_STEP_NS ? step_ns
+                      : slept_ns < SMALLEST_STEP_NS                ? 0
+                                                                   : slept_ns;
+    log_info("the clock was stepped by %+.3f s%s", (double)step_ns / NS_PER_S,
+             clock->slept_ns ? " after a sleep" : "");
     notify(clock, step_ns);
+    clock->slept_ns = 0;
+}
+
+int64_t clock_slept_ns(const Clock *clock) {
+    return clock->slept_ns;
 }
 
 // A timer that never expires, and that the kernel cancels when the clock is set.
@@ -129,26 +147,22 @@ static char *name_zone_file(const char *path) {
     return g_strdup(folder ? folder + strlen("zoneinfo/") : shown);
 }
 
-// GLib caches a zone by its identifier while any reference lives, so a file that may have changed
-// is opened under a spelling of its path that is not in use.
-static GTimeZone *open_zone_file(const char *path, GTimeZone *current) {
-    g_autofree char *respelt = g_strconcat("/.", path, NULL);
-    bool taken = current && g_str_equal(g_time_zone_get_identifier(current), path);
-    return g_time_zone_new_identifier(taken ? respelt : path);
-}
-
+// A missing or half-written file keeps the old zone: its replacement is about to appear.
 static bool reload_zone(Clock *clock) {
-    GTimeZone *zone = open_zone_file(clock->zone_path, clock->zone);
+    g_autofree char *name =
+        clock->zone_path ? name_zone_file(clock->zone_path) : g_strdup(clock->zone_name);
+    GTimeZone *zone = clock->zone_path ? zone_open_file(clock->zone_path) : NULL;
+    // The link may be to an old name that no longer has a file.
+    zone = zone ?: zone_open(name, &(Fault){0});
     if (!zone)
         return false;
     g_clear_pointer(&clock->zone, g_time_zone_unref);
     g_free(clock->zone_name);
     clock->zone = zone;
-    clock->zone_name = name_zone_file(clock->zone_path);
+    clock->zone_name = g_steal_pointer(&name);
     return true;
 }
 
-// A missing or half-written file keeps the old zone: its replacement is about to appear.
 static int on_zone_folder(sd_event_source *source G_GNUC_UNUSED, const struct inotify_event *event,
                           void *context) {
     Clock *clock = context;
@@ -160,30 +174,58 @@ static int on_zone_folder(sd_event_source *source G_GNUC_UNUSED, const struct in
     return 0;
 }
 
-static void watch_zone_file(Clock *clock, sd_event *loop) {
-    g_autofree char *folder = g_path_get_dirname(clock->zone_path);
-    int error =
-        sd_event_add_inotify(loop, &clock->zone_source, folder,
-                             IN_CREATE | IN_MOVED_TO | IN_CLOSE_WRITE, on_zone_folder, clock);
+static void on_database_settled(void *clock) {
+    reload_zone(clock);
+    log_info("the zone database has changed");
+    notify(clock, 0);
+}
+
+static int on_database(sd_event_source *source G_GNUC_UNUSED,
+                       const struct inotify_event *event G_GNUC_UNUSED, void *clock) {
+    timer_set(((Clock *)clock)->database_timer, clock_monotonic_ns() + DATABASE_SETTLE_NS);
+    return 0;
+}
+
+static void watch_folder(Clock *clock, sd_event *loop, const char *folder,
+                         sd_event_inotify_handler_t changed) {
+    sd_event_source *source = NULL;
+    int error = sd_event_add_inotify(loop, &source, folder,
+                                     IN_CREATE | IN_MOVED_TO | IN_CLOSE_WRITE, changed, clock);
     if (error < 0)
-        log_warning("cannot watch %s (%s); restart after changing the zone", clock->zone_path,
+        log_warning("cannot watch %s (%s); restart after a change of zone there", folder,
                     strerror(-error));
+    else
+        g_ptr_array_add(clock->zone_sources, source);
+}
+
+// The folders of zones begin in upper case.
+static void watch_database(Clock *clock, sd_event *loop, const char *folder) {
+    g_autoptr(GDir) dir = g_dir_open(folder, 0, NULL);
+    if (dir)
+        watch_folder(clock, loop, folder, on_database);
+    for (const char *name; dir && (name = g_dir_read_name(dir));) {
+        g_autofree char *path = g_build_filename(folder, name, NULL);
+        if (g_ascii_isupper(*name))
+            watch_database(clock, loop, path);
+    }
 }
 
 static bool open_zone(Clock *clock, sd_event *loop, Fault *fault) {
     const char *tz = getenv("TZ");
     const char *name = !tz ? LOCALTIME_PATH : tz + (*tz == ':');
+    watch_database(clock, loop, zone_database_folder());
     if (*name == '/') {
+        g_autofree char *folder = g_path_get_dirname(name);
         clock->zone_path = g_strdup(name);
-        watch_zone_file(clock, loop);
-        reload_zone(clock);
-    } else if (*name) {
-        clock->zone = g_time_zone_new_identifier(name);
-        clock->zone_name = g_strdup(name);
+        watch_folder(clock, loop, folder, on_zone_folder);
+    } else {
+        clock->zone_name = g_strdup(*name ? name : "UTC");
     }
-    if (clock->zone)
+    // TZ may also hold a POSIX rule.
+    if (reload_zone(clock) ||
+        (!clock->zone_path && (clock->zone = g_time_zone_new_identifier(name))))
         return true;
-    if (tz && *name)
+    if (tz)
         return fault_invalid(fault, NULL, "TZ=%s names no time zone; use one like Europe/Berlin",
                              tz);
     clock->zone = g_time_zone_new_utc();
@@ -191,20 +233,28 @@ static bool open_zone(Clock *clock, sd_event *loop, Fault *fault) {
     return true;
 }
 
+static void free_source(void *source) {
+    sd_event_source_disable_unref(source);
+}
+
 Clock *clock_new(sd_event *loop, Fault *fault) {
     Clock *clock = g_new0(Clock, 1);
     clock->watches = g_array_new(false, false, sizeof(Watch));
+    clock->zone_sources = g_ptr_array_new_with_free_func(free_source);
+    clock->database_timer = timer_new(loop, on_database_settled, clock);
     if (!watch_steps(clock, loop, fault) || !open_zone(clock, loop, fault)) {
         clock_free(clock);
         return NULL;
     }
-    clock->epoch_ns = measure_epoch_ns();
+    clock->epoch_ns = measure_epoch_ns(CLOCK_REALTIME);
+    clock->asleep_ns = measure_epoch_ns(CLOCK_BOOTTIME);
     return clock;
 }
 
 void clock_free(Clock *clock) {
     sd_event_source_disable_unref(clock->step_source);
-    sd_event_source_disable_unref(clock->zone_source);
+    g_ptr_array_unref(clock->zone_sources);
+    timer_free(clock->database_timer);
     g_clear_pointer(&clock->zone, g_time_zone_unref);
     g_array_unref(clock->watches);
     g_free(clock->zone_name);

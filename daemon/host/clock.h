@@ -29,9 +29,12 @@ const char *clock_zone_name(const Clock *clock);
 // Whether a time service has set and is keeping the clock.
 bool clock_synchronised(void);
 
-// Called after a step (`step_ns` is how far, forward positive) or a change of zone (`step_ns` is
-// 0). Watchers run in the order in which they were added, and stay for the life of the clock.
+// Called after a step (`step_ns` is how far, forward positive) or a change of the zone or of
+// the zone database (`step_ns` is 0). Watchers run in the order in which they were added, and stay
+// for the life of the clock.
 typedef void (*ClockWatcher)(void *context, int64_t step_ns);
 void clock_watch(Clock *clock, ClockWatcher watcher, void *context);
+// For a watcher: the part of that step for which the host was asleep.
+int64_t clock_slept_ns(const Clock *clock);
 // Reports now a step that the loop has not yet delivered. Call it before acting on the time.
 void clock_catch_up(Clock *clock);

@@ -19,6 +19,10 @@ static void on_clock_changed(void *context, int64_t step_ns) {
         cJSON_AddNumberToObject(details, "step_ms", (double)rescale_nearest(step_ns, NS_PER_MS, 1));
     else
         json_add_text(details, "zone", clock_zone_name(events->clock));
+    if (clock_slept_ns(events->clock))
+        cJSON_AddNumberToObject(
+            details, "slept_ms",
+            (double)rescale_nearest(clock_slept_ns(events->clock), NS_PER_MS, 1));
     events_emit(events, step_ns ? "clock.stepped" : "clock.zone_changed", details);
 }
 

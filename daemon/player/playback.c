@@ -31,10 +31,9 @@ cJSON *playback_json(const Playback *playback, GTimeZone *zone) {
 
     const struct {
         const char *name, *text;
-    } texts[] = {{"key", playback->key},
-                 {"alarm", playback->alarm_id},
-                 {"reason", playback->reason},
-                 {"notice", playback->notice}};
+    } texts[] = {{"key", playback->key},       {"label", playback->label},
+                 {"format", playback->format}, {"alarm", playback->alarm_id},
+                 {"reason", playback->reason}, {"notice", playback->notice}};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         if (texts[i].text)
             json_add_text(json, texts[i].name, texts[i].text);
@@ -50,12 +49,18 @@ cJSON *playback_json(const Playback *playback, GTimeZone *zone) {
     return json;
 }
 
+void playback_add_notice(Playback *playback, const char *notice) {
+    g_autofree char *old = playback->notice;
+    playback->notice = old ? g_strconcat(old, ". Also, ", notice, NULL) : g_strdup(notice);
+}
+
 static void clear(void *box) {
     Playback *playback = box;
     g_clear_pointer(&playback->track, track_unref);
     g_slist_free_full(playback->watches, g_free);
     g_free(playback->name);
     g_free(playback->key);
+    g_free(playback->label);
     g_free(playback->alarm_id);
     g_free(playback->notice);
     g_free(playback->reason);

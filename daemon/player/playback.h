@@ -27,7 +27,8 @@ struct Playback {
     PlaybackState state;
     Priority priority;
     char *name;
-    char *key, *alarm_id, *notice, *reason; // each may be NULL
+    char *key, *label, *alarm_id, *notice, *reason; // each may be NULL
+    const char *format;                             // of its tune, or NULL
     int64_t duration_ns;
     int64_t start_unix_ns, started_unix_ns, ended_unix_ns; // each may be NEVER
 
@@ -36,6 +37,9 @@ struct Playback {
     int64_t due_ns;
     int64_t outranked_since_ns;
     int64_t patience_ns;
+    int64_t played_ns, playing_since_ns; // the first leaves out the present spell
+    int64_t waited_ns;                   // from when it was due until it first played
+    bool audible;                        // it has played at a volume above 0
     bool lapsed;
     GSList *watches;
 };
@@ -44,5 +48,7 @@ bool playback_ended(const Playback *playback);
 // Suppressed, expired or failed.
 bool playback_unheard(const Playback *playback);
 cJSON *playback_json(const Playback *playback, GTimeZone *zone);
+// Joins it to any notice that is there.
+void playback_add_notice(Playback *playback, const char *notice);
 // Playbacks are g_rc_box_new0 boxes.
 void playback_unref(Playback *playback);

@@ -29,7 +29,6 @@ struct Player {
     Timer *card_timer;
     sd_event_source *card_sources[2];
     int64_t last_id;
-    int master_volume;
     char *output_name;
     bool tones_only;
     char *reported_error;  // the audio thread's last word on the output
@@ -59,7 +58,7 @@ static void refresh(Player *player) {
     int64_t now_ns = clock_monotonic_ns();
     judge_output(player, now_ns);
     int64_t next_ns = queue_sweep(queue, now_ns);
-    audio_set_plan(player->audio, queue_plan(queue), player->master_volume);
+    audio_set_plan(player->audio, queue_plan(queue), player->queue.master_volume);
 
     // A stuck thread cannot report itself, so look in on it while anything is due.
     for (GList *link = queue->active.head; link; link = link->next)
@@ -177,7 +176,7 @@ Player *player_new(sd_event *loop, Clock *clock, Events *events, PlayerOptions o
     player->events = events;
     player->timer = timer_new(loop, on_timer, player);
     player->card_timer = timer_new(loop, on_cards_settled, player);
-    player->master_volume = 100;
+    player->queue.master_volume = 100;
     player->output_name = g_strdup(options.output);
     player->tones_only = kind->tones_only;
     if (kind == &OUTPUT_ALSA)
@@ -256,8 +255,10 @@ static Playback *make_playback(Player *player, const PlayRequest *request) {
         .priority = request->priority,
         .name = g_strdup(request->name),
         .key = g_strdup(request->key),
+        .label = g_strdup(request->label),
         .alarm_id = g_strdup(request->alarm_id),
         .notice = g_strdup(notice),
+        .format = sound.score ? sound.score->format : NULL,
         .duration_ns = sound_duration_ns(&sound),
         .start_unix_ns = request->start_unix_ns ? request->start_unix_ns : NEVER,
         .started_unix_ns = NEVER,
@@ -265,6 +266,9 @@ static Playback *make_playback(Player *player, const PlayRequest *request) {
         .track = track_new(id, &sound, request->priority, request->alarm_id != NULL),
         .patience_ns = MAX(PATIENCE_NS, request->patience_ns),
     };
+    if (sound.score && sound.score->notice && !request->alarm_id)
+        playback_add_notice(playback, sound.score->notice);
+    playback->track->resumes |= request->resumes;
     playback->track->late_max_ns = lateness_allowed_ns(player, request);
     return playback;
 }
@@ -316,6 +320,23 @@ static Playback *find_unannounced(const Player *player, int64_t id) {
     return playback;
 }
 
+void player_amend(Player *player, int64_t id, const char *notice) {
+    Playback *playback = queue_find(&player->queue, id);
+    if (playback && playback->track)
+        playback->duration_ns = sound_duration_ns(&playback->track->sound);
+    if (playback && notice)
+        playback_add_notice(playback, notice);
+}
+
+int64_t player_heard_ns(const Player *player, int64_t id) {
+    const Playback *playback = find_unannounced(player, id);
+    return playback ? queue_heard_ns(playback, clock_monotonic_ns()) : 0;
+}
+
+bool player_plays_recordings(const Player *player) {
+    return !player->tones_only;
+}
+
 bool player_lapsed(const Player *player, int64_t id) {
     Playback *playback = find_unannounced(player, id);
     return playback && queue_lapsed(playback, clock_monotonic_ns());
@@ -338,20 +359,20 @@ void player_unwatch(Player *player, int64_t id, void *context) {
         }
 }
 
-static int stop_one(Player *player, Playback *playback) {
+static int stop_one(Player *player, Playback *playback, const char *reason) {
     if (!playback || playback_ended(playback))
         return 0;
-    queue_end(&player->queue, playback, PLAYBACK_STOPPED, NULL, clock_monotonic_ns());
+    queue_end(&player->queue, playback, PLAYBACK_STOPPED, reason, clock_monotonic_ns());
     refresh(player);
     return 1;
 }
 
 int player_stop(Player *player, int64_t id) {
-    return stop_one(player, queue_find(&player->queue, id));
+    return stop_one(player, queue_find(&player->queue, id), NULL);
 }
 
-int player_stop_key(Player *player, const char *key) {
-    return stop_one(player, find_key(player, key));
+int player_stop_key(Player *player, const char *key, const char *reason) {
+    return stop_one(player, find_key(player, key), reason);
 }
 
 int player_stop_all(Player *player) {
@@ -374,7 +395,7 @@ void player_withdraw(Player *player, int64_t id) {
         return;
     g_clear_slist(&playback->watches, g_free);
     if (!queue_is_cue(playback, clock_monotonic_ns())) {
-        stop_one(player, playback);
+        stop_one(player, playback, NULL);
         return;
     }
     queue_remove(&player->queue, playback);
@@ -383,12 +404,12 @@ void player_withdraw(Player *player, int64_t id) {
 }
 
 void player_set_volume(Player *player, int master_volume) {
-    player->master_volume = master_volume;
+    queue_set_volume(&player->queue, master_volume);
     refresh(player);
 }
 
 int player_volume(const Player *player) {
-    return player->master_volume;
+    return player->queue.master_volume;
 }
 
 void player_set_quiet(Player *player, int from_s, int until_s) {

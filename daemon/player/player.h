@@ -1,6 +1,8 @@
 // Who gets the speaker. There is one voice:
-// - A higher priority interrupts a lower. An interrupted alarm resumes; anything else is stopped.
-// - Equals wait their turn, but an alarm that rings on gives way to a newly due alarm, and resumes.
+// - A higher priority interrupts a lower, which is stopped, unless it is an alarm or asks to
+// resume.
+// - Equals wait their turn, but all give way to an alarm that falls due, and then resume. Only
+//   another alarm of a few seconds is let finish.
 // - Kept waiting for a minute by a higher priority, a playback expires. With no working output for
 //   10 seconds, it fails. An alarm brings its own patience.
 // - A start that passes while the process is paused lapses after a minute, or an alarm's patience.
@@ -30,9 +32,10 @@ typedef struct {
 typedef struct {
     Sound sound; // copied, like the strings
     const char *name;
-    const char *key;    // or NULL
-    const char *notice; // or NULL: how this differs from what was asked for
+    const char *key, *label; // or NULL
+    const char *notice;      // or NULL: how this differs from what was asked for
     Priority priority;
+    bool resumes;
     int64_t start_unix_ns; // 0, or a time that has passed: now
     // An alarm may be submitted before it is due. Until then it is only a cue: it is not listed,
     // and player_stop_all spares it. Cues do not follow a step of the clock; withdraw them.
@@ -51,6 +54,11 @@ const Playback *player_submit(Player *player, const PlayRequest *request, Fault 
 // Refuses a large score if those of the alarms, or of the other playbacks, take too much memory.
 // player_submit asks this itself, except for an alarm.
 bool player_check_memory(const Player *player, const Sound *sound, bool alarm, Fault *fault);
+// Its words have been made, or `notice` says why not.
+void player_amend(Player *player, int64_t id, const char *notice);
+// For how long it has had the speaker so far, or 0 if all of that was silent.
+int64_t player_heard_ns(const Player *player, int64_t id);
+bool player_plays_recordings(const Player *player);
 // Whether its start went by unnoticed, so long ago that it will not be played.
 bool player_lapsed(const Player *player, int64_t id);
 const Playback *player_find(const Player *player, int64_t id);
@@ -65,7 +73,7 @@ void player_unwatch(Player *player, int64_t id, void *context);
 
 // These return how many playbacks they stopped.
 int player_stop(Player *player, int64_t id);
-int player_stop_key(Player *player, const char *key);
+int player_stop_key(Player *player, const char *key, const char *reason);
 int player_stop_all(Player *player);
 // Stops it without calling its watchers. A cue leaves no trace.
 void player_withdraw(Player *player, int64_t id);

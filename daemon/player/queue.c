@@ -6,7 +6,7 @@
 
 #define EXPIRY_NS NS_PER_MINUTE
 
-enum { RECENT_KEPT = 100, PLAN_MAX_CUES = 256 };
+enum { RECENT_KEPT = 100, PLAN_MAX_ENTRIES = 256 };
 
 void playback_change_free(PlaybackChange *change) {
     playback_unref(change->playback);
@@ -21,8 +21,31 @@ void queue_clear(Queue *queue) {
     g_free(queue->output_error);
 }
 
-static void set_state(Queue *queue, Playback *playback, PlaybackState state) {
+static int64_t played_ns(const Playback *playback, int64_t now_ns) {
+    bool playing = playback->state == PLAYBACK_PLAYING;
+    return playback->played_ns + (playing ? MAX(now_ns - playback->playing_since_ns, 0) : 0);
+}
+
+int64_t queue_heard_ns(const Playback *playback, int64_t now_ns) {
+    return playback->audible ? MAX(played_ns(playback, now_ns), 1) : 0;
+}
+
+static void note_audible(const Queue *queue, Playback *playback) {
+    playback->audible |= playback->state == PLAYBACK_PLAYING && queue->master_volume &&
+                         playback->track->sound.volume;
+}
+
+void queue_set_volume(Queue *queue, int master_volume) {
+    queue->master_volume = master_volume;
+    for (GList *link = queue->active.head; link; link = link->next)
+        note_audible(queue, link->data);
+}
+
+static void set_state(Queue *queue, Playback *playback, PlaybackState state, int64_t now_ns) {
+    playback->played_ns = played_ns(playback, now_ns);
+    playback->playing_since_ns = now_ns;
     playback->state = state;
+    note_audible(queue, playback);
     PlaybackChange *change = g_new(PlaybackChange, 1);
     *change =
         (PlaybackChange){g_rc_box_acquire(playback), state, playback_json(playback, queue->zone)};
@@ -63,7 +86,7 @@ void queue_add(Queue *queue, Playback *playback, int64_t now_ns) {
     playback->outranked_since_ns = NEVER;
     insert(queue, playback);
     if (!playback->alarm_id)
-        set_state(queue, playback, PLAYBACK_QUEUED);
+        set_state(queue, playback, PLAYBACK_QUEUED, now_ns);
 }
 
 void queue_remove(Queue *queue, Playback *playback) {
@@ -95,7 +118,7 @@ void queue_end(Queue *queue, Playback *playback, PlaybackState state, const char
     g_clear_pointer(&playback->track, track_unref);
     playback->reason = g_strdup(reason);
     playback->ended_unix_ns = now_ns + queue->epoch_ns;
-    set_state(queue, playback, state);
+    set_state(queue, playback, state, now_ns);
     g_queue_push_head(&queue->recent, playback);
     if (queue->recent.length > RECENT_KEPT)
         playback_unref(g_queue_pop_tail(&queue->recent));
@@ -108,12 +131,14 @@ void queue_report(Queue *queue, const Report *report) {
     switch (report->kind) {
     case REPORT_STARTED:
         // Placement is to the nearest frame, which may lie a few microseconds early.
-        if (playback->started_unix_ns == NEVER)
-            playback->started_unix_ns = MAX(report->time_ns, playback->due_ns) + queue->epoch_ns;
-        set_state(queue, playback, PLAYBACK_PLAYING);
+        if (playback->started_unix_ns == NEVER) {
+            playback->waited_ns = MAX(report->time_ns - playback->due_ns, 0);
+            playback->started_unix_ns = playback->due_ns + playback->waited_ns + queue->epoch_ns;
+        }
+        set_state(queue, playback, PLAYBACK_PLAYING, report->time_ns);
         break;
     case REPORT_PAUSED:
-        set_state(queue, playback, PLAYBACK_QUEUED);
+        set_state(queue, playback, PLAYBACK_QUEUED, report->time_ns);
         break;
     case REPORT_INTERRUPTED:
         queue_end(queue, playback, PLAYBACK_STOPPED, "a higher priority interrupted it",
@@ -212,11 +237,11 @@ GArray *queue_plan(const Queue *queue) {
     GArray *plan = plan_new();
     for (GList *link = queue->active.head; link; link = link->next) {
         const Playback *playback = link->data;
-        if ((plan->len >= PLAN_MAX_CUES && playback->state != PLAYBACK_PLAYING) ||
+        if ((plan->len >= PLAN_MAX_ENTRIES && playback->state != PLAYBACK_PLAYING) ||
             hushed(queue, playback))
             continue;
-        PlanEntry cue = {track_ref(playback->track), playback->due_ns};
-        g_array_append_val(plan, cue);
+        PlanEntry entry = {track_ref(playback->track), playback->due_ns};
+        g_array_append_val(plan, entry);
     }
     return plan;
 }

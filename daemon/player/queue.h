@@ -10,6 +10,7 @@ typedef struct {
     GQueue changes;   // PlaybackChange, oldest first, for the owner to announce and free
     int64_t epoch_ns; // wall clock minus monotonic clock
     GTimeZone *zone;  // borrowed
+    int master_volume;
     int quiet_from_s, quiet_until_s;
     char *output_error; // NULL while the output works
     int64_t output_dead_since_ns;
@@ -37,6 +38,9 @@ void queue_end(Queue *queue, Playback *playback, PlaybackState state, const char
                int64_t now_ns);
 // Applies a report about a track.
 void queue_report(Queue *queue, const Report *report);
+void queue_set_volume(Queue *queue, int master_volume);
+// As player_heard_ns.
+int64_t queue_heard_ns(const Playback *playback, int64_t now_ns);
 // Starts that were asked for by the wall clock follow it to `epoch_ns`.
 void queue_set_epoch(Queue *queue, int64_t epoch_ns, int64_t now_ns);
 

@@ -112,17 +112,28 @@ static int64_t start_next(Sequencer *sequencer, int64_t time_ns) {
     return 0;
 }
 
+static bool is_outranked(const Sequencer *sequencer, const Track *track, int64_t time_ns) {
+    for (guint i = 0; i < sequencer->plan->len; i++) {
+        const PlanEntry *entry = entry_at(sequencer, i);
+        if (!entry->track->ended && entry->track->priority > track->priority &&
+            frames_until(entry, time_ns) <= RENDERER_RAMP_FRAMES)
+            return true;
+    }
+    return false;
+}
+
 static void put_away_current(Sequencer *sequencer, int64_t time_ns) {
     Track *track = g_steal_pointer(&sequencer->current);
     sequencer->leaving = false;
-    track->ended = renderer_ended(track->renderer) || !track->alarm;
+    track->ended = renderer_ended(track->renderer) ||
+                   (!track->resumes && is_outranked(sequencer, track, time_ns));
     if (renderer_failed(track->renderer)) {
         report(sequencer, REPORT_UNREADABLE, track, time_ns);
     } else if (renderer_ended(track->renderer)) {
         Ending ending = {track_ref(track), sequencer->frames};
         g_array_append_val(sequencer->endings, ending);
     } else {
-        report(sequencer, track->alarm ? REPORT_PAUSED : REPORT_INTERRUPTED, track, time_ns);
+        report(sequencer, track->ended ? REPORT_INTERRUPTED : REPORT_PAUSED, track, time_ns);
     }
     track_unref(track);
 }

@@ -2,6 +2,8 @@
 
 #include "base/units.h"
 
+#define SHORT_ALARM_NS (4500 * NS_PER_MS)
+
 enum { UNNOTICED, IN_TIME, LAPSED };
 
 Track *track_new(int64_t id, const Sound *sound, Priority priority, bool alarm) {
@@ -11,6 +13,7 @@ Track *track_new(int64_t id, const Sound *sound, Priority priority, bool alarm) 
                      .sound = sound_copy(sound),
                      .priority = priority,
                      .alarm = alarm,
+                     .resumes = alarm,
                      .late_max_ns = NEVER};
     return track;
 }
@@ -32,7 +35,8 @@ void track_unref(Track *track) {
 bool track_interrupts(const Track *track, const Track *playing) {
     if (track->priority != playing->priority)
         return track->priority > playing->priority;
-    return track->alarm && playing->alarm && playing->sound.ring_for_ns > 0;
+    return track->alarm && (!playing->alarm || playing->sound.ring_for_ns > 0 ||
+                            sound_duration_ns(&playing->sound) > SHORT_ALARM_NS);
 }
 
 static void settle(Track *track, int timeliness) {

@@ -12,6 +12,7 @@ struct Track {
     Sound sound;
     Priority priority;
     bool alarm;
+    bool resumes;        // after a higher priority
     int64_t late_max_ns; // or NEVER
     // Settled once, by whichever thread gets there first.
     int timeliness;

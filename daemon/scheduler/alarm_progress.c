@@ -154,15 +154,13 @@ static void shift(int64_t *instant_ns, int64_t step_ns) {
         *instant_ns += step_ns;
 }
 
-void alarm_progress_shift(AlarmProgress *progress, int64_t step_ns, bool timers) {
+void alarm_progress_shift(AlarmProgress *progress, int64_t step_ns, int64_t timers_ns) {
     shift(&progress->ring_ns, step_ns);
     shift(&progress->alive_ns, step_ns);
-    if (!timers)
-        return;
-    shift(&progress->snooze_ns, step_ns);
+    shift(&progress->snooze_ns, timers_ns);
     if (progress->countdown_ns == NEVER)
         return;
-    shift(&progress->countdown_ns, step_ns);
-    shift(&progress->cursor_ns, step_ns);
-    shift(&progress->skip_ns, step_ns);
+    shift(&progress->countdown_ns, timers_ns);
+    shift(&progress->cursor_ns, timers_ns);
+    shift(&progress->skip_ns, timers_ns);
 }

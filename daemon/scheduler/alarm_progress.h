@@ -18,8 +18,8 @@ typedef struct {
     int64_t cursor_offset_s, skip_offset_s;
     int64_t countdown_ns; // when a countdown ends
     int64_t snooze_ns;    // when a snooze ends
-    int64_t ring_ns;      // when the ring that is going on began
-    int64_t alive_ns;     // when that ring was last known to be going on
+    int64_t ring_ns;      // when the ring that is going on would have begun, had it no gaps
+    int64_t alive_ns;     // when it was last known to be heard; until then, when it was due
     int64_t done_ns;      // when a one-off was finished with
 } AlarmProgress;
 
@@ -43,5 +43,5 @@ void alarm_progress_set_skip(AlarmProgress *progress, GTimeZone *zone, int64_t s
 // After a start, a step of the clock or a change of zone.
 void alarm_progress_follow_clock(AlarmProgress *progress, const Rule *rule, GTimeZone *zone,
                                  int64_t now_ns);
-// Keeps the length of a ring across a step; and with `timers`, of a countdown and a snooze.
-void alarm_progress_shift(AlarmProgress *progress, int64_t step_ns, bool timers);
+// Keeps the length of a ring across a step; and moves a countdown and a snooze by `timers_ns`.
+void alarm_progress_shift(AlarmProgress *progress, int64_t step_ns, int64_t timers_ns);

@@ -4,6 +4,7 @@
 
 // The RTC's flag and the loop take a moment, which must not count as being late.
 #define SHORTEST_GRACE_NS (2 * NS_PER_S)
+#define NOT_HEARD "none of it had been heard"
 #define NOT_LOADED INT64_MIN
 
 Scheduler *scheduler_new(const RuleContext *context, SchedulerOptions options,
@@ -18,7 +19,8 @@ Scheduler *scheduler_new(const RuleContext *context, SchedulerOptions options,
         .awake = g_hash_table_new(NULL, NULL),
         .rings = g_sequence_new(NULL),
         .upkeep = g_sequence_new(NULL),
-        .sounding = g_ptr_array_new(),
+        .sounding = g_array_new(false, false, sizeof(Sounding)),
+        .late = g_hash_table_new_full(NULL, NULL, NULL, g_free),
         .cued = g_ptr_array_new(),
         .loaded_s = NOT_LOADED,
     };
@@ -30,7 +32,8 @@ void scheduler_free(Scheduler *scheduler) {
     g_sequence_free(scheduler->upkeep);
     g_queue_clear_full(&scheduler->stale, (GDestroyNotify)alarm_unref);
     g_queue_clear(&scheduler->waiting);
-    g_ptr_array_unref(scheduler->sounding);
+    g_array_unref(scheduler->sounding);
+    g_hash_table_unref(scheduler->late);
     g_ptr_array_unref(scheduler->cued);
     g_hash_table_unref(scheduler->awake);
     g_hash_table_unref(scheduler->alarms);
@@ -59,19 +62,26 @@ void scheduler_put(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     scheduler_file(scheduler, alarm, now_ns);
 }
 
-// What it is known to have rung is taken off its length; what is in doubt is rung again.
+// A ring that nobody has answered.
+static void give_up(Scheduler *scheduler, Alarm *alarm, const char *reason, int64_t now_ns) {
+    bool heard = scheduler_silence(scheduler, alarm);
+    scheduler_conclude(scheduler, alarm,
+                       (AlarmNews){heard ? "alarm.ended" : "alarm.failed", .reason = reason},
+                       now_ns);
+}
+
+// What is known to have been heard is taken off its length; what is in doubt is rung again.
 static void resume(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
-    AlarmProgress *progress = &alarm->progress;
-    AlarmNews news = {"alarm.fired", CAUSE_RESTART, progress->ring_ns, progress->ring_ns, NULL};
+    const AlarmProgress *progress = &alarm->progress;
     if (now_ns > progress->alive_ns + scheduler->options.grace_ns) {
-        scheduler_silence(scheduler, alarm);
-        news = (AlarmNews){"alarm.ended", .reason = "the daemon was down past the grace time"};
-    } else {
-        progress->ring_ns = now_ns - (progress->alive_ns - progress->ring_ns);
-        progress->alive_ns = now_ns;
-        scheduler_start_sound(scheduler, alarm);
+        give_up(scheduler, alarm, "the daemon was down past the grace time", now_ns);
+        return;
     }
-    scheduler_conclude(scheduler, alarm, news, now_ns);
+    scheduler_start_sound(scheduler, alarm, now_ns);
+    scheduler_conclude(
+        scheduler, alarm,
+        (AlarmNews){"alarm.fired", CAUSE_RESTART, progress->ring_ns, progress->ring_ns, NULL},
+        now_ns);
 }
 
 void scheduler_load(Scheduler *scheduler, Alarm *alarm, bool clock_trusted, int64_t now_ns) {
@@ -95,14 +105,16 @@ void scheduler_amend(Scheduler *scheduler, const Alarm *amended, const AlarmSpec
 
 void scheduler_snooze(Scheduler *scheduler, const Alarm *snoozed, int64_t for_ns, int64_t now_ns) {
     Alarm *alarm = own(snoozed);
-    scheduler_silence(scheduler, alarm);
+    bool heard = scheduler_silence(scheduler, alarm);
     alarm->progress.snooze_ns = rescale_up(now_ns + for_ns, NS_PER_MS, 1) * NS_PER_MS;
     alarm->inherited = false;
-    scheduler_conclude(scheduler, alarm, (AlarmNews){.type = "alarm.snoozed"}, now_ns);
+    scheduler_conclude(scheduler, alarm,
+                       (AlarmNews){"alarm.snoozed", .reason = heard ? NULL : NOT_HEARD}, now_ns);
 }
 
 static void put_to_rest(Scheduler *scheduler, Alarm *alarm, AlarmNews news, int64_t now_ns) {
-    scheduler_silence(scheduler, alarm);
+    if (!scheduler_silence(scheduler, alarm) && !news.reason)
+        news.reason = NOT_HEARD;
     alarm->progress.snooze_ns = NEVER;
     scheduler_conclude(scheduler, alarm, news, now_ns);
 }
@@ -139,18 +151,37 @@ void scheduler_put_planned(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     make_stale(scheduler, alarm, &alarm->progress);
 }
 
-void scheduler_clock_changed(Scheduler *scheduler, int64_t step_ns, int64_t now_ns) {
+// A step that corrects the clock shows how late a ring really is.
+static void follow_step(Scheduler *scheduler, Alarm *alarm, int64_t step_ns, int64_t slept_ns,
+                        int64_t now_ns) {
+    int64_t *late_ns = g_hash_table_lookup(scheduler->late, alarm);
+    if (!late_ns)
+        return;
+    *late_ns += alarm->inherited ? step_ns - slept_ns : 0;
+    if (slept_ns > scheduler->options.grace_ns)
+        give_up(scheduler, alarm, "the host slept past the grace time", now_ns);
+    else if (step_ns > slept_ns && alarm->inherited && *late_ns > scheduler->options.grace_ns)
+        give_up(scheduler, alarm, "the clock was corrected to past the grace time", now_ns);
+    else
+        scheduler_file(scheduler, alarm, now_ns);
+}
+
+void scheduler_clock_changed(Scheduler *scheduler, int64_t step_ns, int64_t slept_ns,
+                             int64_t now_ns) {
     // Cues go by the clock as it was.
     scheduler_ring_cues(scheduler, now_ns - step_ns);
     scheduler_sounds_changed(scheduler);
     scheduler->loaded_s = NOT_LOADED;
+    for (guint i = 0; i < scheduler->sounding->len; i++)
+        g_array_index(scheduler->sounding, Sounding, i).check_ns += step_ns;
     GHashTableIter each;
     g_hash_table_iter_init(&each, scheduler->alarms);
     for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);) {
         AlarmProgress before = alarm->progress;
-        alarm_progress_shift(&alarm->progress, step_ns, !alarm->inherited);
+        alarm_progress_shift(&alarm->progress, step_ns, alarm->inherited ? 0 : step_ns - slept_ns);
         alarm_progress_follow_clock(&alarm->progress, &alarm->spec->rule, zone_of(scheduler, alarm),
                                     now_ns);
+        follow_step(scheduler, alarm, step_ns, slept_ns, now_ns);
         if (!step_ns || !alarm_progress_equal(&before, &alarm->progress))
             make_stale(scheduler, alarm, &before);
     }
@@ -179,9 +210,9 @@ void scheduler_sounds_changed(Scheduler *scheduler) {
 
 void scheduler_suspend(Scheduler *scheduler, int64_t now_ns) {
     for (guint i = 0; i < scheduler->sounding->len; i++) {
-        Alarm *alarm = scheduler->sounding->pdata[i];
-        alarm->progress.alive_ns = now_ns;
-        scheduler->hooks.save(scheduler->hooks.context, alarm->id);
+        Alarm *alarm = g_array_index(scheduler->sounding, Sounding, i).alarm;
+        if (scheduler_note_heard(scheduler, alarm, now_ns))
+            scheduler->hooks.save(scheduler->hooks.context, alarm->id);
     }
 }
 

@@ -39,8 +39,9 @@ typedef struct {
     // Gives a playback's id, and may set `notice` to new text. 0 means that its sound is still
     // being compiled: the owner runs again when it is ready.
     int64_t (*play)(void *context, const Alarm *alarm, RingOrder order, char **notice);
-    // Its end is then not reported. Returns whether any of it was heard.
-    bool (*withdraw)(void *context, int64_t playback);
+    void (*withdraw)(void *context, int64_t playback); // its end is then not reported
+    // For how long it has been heard so far.
+    int64_t (*heard_ns)(void *context, int64_t playback);
     void (*announce)(void *context, const Alarm *alarm, AlarmNews news);
     // Its progress has changed, or it has been cleared away: the store should follow.
     void (*save)(void *context, const char *id);
@@ -87,8 +88,10 @@ typedef enum { RING_DONE, RING_STOPPED, RING_UNHEARD, RING_UNREADABLE } RingEnd;
 void scheduler_playback_ended(Scheduler *scheduler, int64_t playback, RingEnd end,
                               const char *reason, int64_t now_ns);
 
-// After a step of the clock, or (with a step of 0) a change of zone. No run goes before this.
-void scheduler_clock_changed(Scheduler *scheduler, int64_t step_ns, int64_t now_ns);
+// After a step of the clock, or (with a step of 0) a change of zone. No run goes before this. The
+// part of the step for which the host slept is time that has passed.
+void scheduler_clock_changed(Scheduler *scheduler, int64_t step_ns, int64_t slept_ns,
+                             int64_t now_ns);
 // NULL stands for every calendar.
 void scheduler_calendar_changed(Scheduler *scheduler, const char *name, int64_t now_ns);
 // Has the cues made again.

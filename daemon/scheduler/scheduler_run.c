@@ -27,7 +27,7 @@ static void ring(Scheduler *scheduler, Alarm *alarm, RingCause cause, int64_t du
         scheduler_drop_cue(scheduler, alarm);
     progress->snooze_ns = NEVER;
     progress->ring_ns = progress->alive_ns = due_ns;
-    scheduler_start_sound(scheduler, alarm);
+    scheduler_start_sound(scheduler, alarm, now_ns);
     scheduler_conclude(scheduler, alarm, (AlarmNews){"alarm.fired", cause, due_ns, due_ns, NULL},
                        now_ns);
 }
@@ -90,14 +90,14 @@ static void end_snooze(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
 static void tend_ring(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     if (scheduler_ring_check_ns(scheduler, alarm) > now_ns)
         return;
-    AlarmNews news = {0};
     if (alarm->turn) {
         scheduler_silence(scheduler, alarm);
-        news = (AlarmNews){"alarm.failed", .reason = "other alarms kept it waiting too long"};
-    } else {
-        alarm->progress.alive_ns = now_ns;
+        scheduler_conclude(
+            scheduler, alarm,
+            (AlarmNews){"alarm.failed", .reason = "other alarms kept it waiting too long"}, now_ns);
+    } else if (scheduler_note_heard(scheduler, alarm, now_ns)) {
+        scheduler_conclude(scheduler, alarm, (AlarmNews){0}, now_ns);
     }
-    scheduler_conclude(scheduler, alarm, news, now_ns);
 }
 
 static void settle(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
@@ -185,8 +185,8 @@ void scheduler_run(Scheduler *scheduler, int64_t now_ns) {
 
 static Alarm *find_sounding(const Scheduler *scheduler, int64_t playback) {
     for (guint i = 0; i < scheduler->sounding->len; i++)
-        if (((Alarm *)scheduler->sounding->pdata[i])->playback == playback)
-            return scheduler->sounding->pdata[i];
+        if (g_array_index(scheduler->sounding, Sounding, i).alarm->playback == playback)
+            return g_array_index(scheduler->sounding, Sounding, i).alarm;
     return NULL;
 }
 
@@ -206,10 +206,10 @@ void scheduler_playback_ended(Scheduler *scheduler, int64_t playback, RingEnd en
     Alarm *alarm = find_sounding(scheduler, playback);
     if (!alarm)
         return;
+    scheduler_note_heard(scheduler, alarm, now_ns);
     scheduler_forget_playback(scheduler, alarm);
     if (end == RING_UNREADABLE && !alarm->unreadable) {
         alarm->unreadable = true;
-        alarm->progress.alive_ns = now_ns;
         scheduler_wait_turn(scheduler, alarm);
         scheduler_file(scheduler, alarm, now_ns);
         return;

@@ -22,32 +22,66 @@ void scheduler_wait_turn(Scheduler *scheduler, Alarm *alarm) {
                                                                             alarm->turn);
 }
 
-void scheduler_start_sound(Scheduler *scheduler, Alarm *alarm) {
+void scheduler_add_playback(Scheduler *scheduler, Alarm *alarm, int64_t playback, int64_t now_ns) {
+    Sounding sounding = {alarm, .check_ns = now_ns};
+    g_array_append_val(scheduler->sounding, sounding);
+    alarm->playback = playback;
+}
+
+void scheduler_start_sound(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    int64_t late_ns = MAX(now_ns - alarm->progress.alive_ns, 0);
+    g_hash_table_insert(scheduler->late, alarm, g_memdup2(&late_ns, sizeof late_ns));
     if (!alarm->cue) {
         scheduler_wait_turn(scheduler, alarm);
         return;
     }
     g_ptr_array_remove(scheduler->cued, alarm);
-    g_ptr_array_add(scheduler->sounding, alarm);
-    alarm->playback = alarm->cue;
+    scheduler_add_playback(scheduler, alarm, alarm->cue, now_ns);
     alarm->cue = 0;
 }
 
+static Sounding *sounding_of(const Scheduler *scheduler, const Alarm *alarm) {
+    Sounding *sounding = &g_array_index(scheduler->sounding, Sounding, 0);
+    while (sounding->alarm != alarm)
+        sounding++;
+    return sounding;
+}
+
+// Until it has been heard at all, it is looked at often: a restart must know whether it was.
+bool scheduler_note_heard(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    Sounding *sounding = sounding_of(scheduler, alarm);
+    int64_t more_ns =
+        scheduler->hooks.heard_ns(scheduler->hooks.context, alarm->playback) - sounding->noted_ns;
+    sounding->noted_ns += more_ns;
+    sounding->check_ns = now_ns + MAX(sounding->noted_ns ? scheduler->options.grace_ns / 4 : 0,
+                                      SHORTEST_HEARTBEAT_NS);
+    if (more_ns <= 0)
+        return false;
+    AlarmProgress *progress = &alarm->progress;
+    progress->ring_ns = now_ns - (progress->alive_ns - progress->ring_ns) - more_ns;
+    progress->alive_ns = now_ns;
+    return true;
+}
+
 void scheduler_forget_playback(Scheduler *scheduler, Alarm *alarm) {
-    g_ptr_array_remove(scheduler->sounding, alarm);
+    const Sounding *first = &g_array_index(scheduler->sounding, Sounding, 0);
+    g_array_remove_index(scheduler->sounding, (guint)(sounding_of(scheduler, alarm) - first));
     alarm->playback = 0;
 }
 
 bool scheduler_silence(Scheduler *scheduler, Alarm *alarm) {
-    bool heard = false;
+    bool heard =
+        alarm->progress.ring_ns == NEVER || alarm->progress.alive_ns > alarm->progress.ring_ns;
     if (alarm->playback) {
-        heard = scheduler->hooks.withdraw(scheduler->hooks.context, alarm->playback);
+        heard |= scheduler->hooks.heard_ns(scheduler->hooks.context, alarm->playback) > 0;
+        scheduler->hooks.withdraw(scheduler->hooks.context, alarm->playback);
         scheduler_forget_playback(scheduler, alarm);
     }
     if (alarm->turn)
         g_queue_delete_link(&scheduler->waiting, g_steal_pointer(&alarm->turn));
     alarm->progress.ring_ns = alarm->progress.alive_ns = NEVER;
     alarm->unreadable = false;
+    g_hash_table_remove(scheduler->late, alarm);
     return heard;
 }
 
@@ -74,14 +108,12 @@ int64_t scheduler_clearing_ns(const Scheduler *scheduler, const Alarm *alarm) {
     return wrong_clock ? NEVER : progress->done_ns + KEPT_WHEN_DONE_NS;
 }
 
-// A ring that waits gives up after the grace time. One that sounds is noted as alive now and then,
-// so that a restart can tell how long it was cut off.
+// A ring that waits gives up after the grace time. Of one that sounds, what has been heard is noted
+// now and then, so that a restart can tell how much is left, and how long it was cut off.
 int64_t scheduler_ring_check_ns(const Scheduler *scheduler, const Alarm *alarm) {
-    int64_t grace_ns = scheduler->options.grace_ns;
-    if (alarm->progress.ring_ns == NEVER)
-        return NEVER;
-    return alarm->progress.alive_ns +
-           (alarm->turn ? grace_ns : MAX(grace_ns / 4, SHORTEST_HEARTBEAT_NS));
+    if (alarm->playback)
+        return sounding_of(scheduler, alarm)->check_ns;
+    return alarm->turn ? alarm->progress.alive_ns + scheduler->options.grace_ns : NEVER;
 }
 
 void scheduler_file(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {

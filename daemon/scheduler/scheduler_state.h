@@ -4,6 +4,13 @@
 
 #include "scheduler/scheduler.h"
 
+// A ringing alarm that has a playback.
+typedef struct {
+    Alarm *alarm;
+    int64_t noted_ns; // how much of that its progress counts as heard
+    int64_t check_ns; // when to count again
+} Sounding;
+
 struct Scheduler {
     const RuleContext *context;
     SchedulerOptions options;
@@ -12,12 +19,13 @@ struct Scheduler {
     GHashTable *awake;  // those that are ringing or snoozed
     size_t spec_bytes;
     int64_t last_serial;
-    Agenda *rings;       // by alarm_next_ns
-    Agenda *upkeep;      // by whatever else is to be done: a skip to pass, a clearing away
-    GQueue stale;        // references to alarms that may be stale
-    GQueue waiting;      // ringing, with no playback yet
-    GPtrArray *sounding; // ringing, with one
+    Agenda *rings;    // by alarm_next_ns
+    Agenda *upkeep;   // by whatever else is to be done: a skip to pass, a clearing away
+    GQueue stale;     // references to alarms that may be stale
+    GQueue waiting;   // ringing, with no playback yet
+    GArray *sounding; // Sounding
     GPtrArray *cued;
+    GHashTable *late; // ringing alarm -> how late it began or resumed, as far as the clock knew
     int64_t loaded_s; // in the RTC
 };
 
@@ -37,10 +45,13 @@ int64_t scheduler_clearing_ns(const Scheduler *scheduler, const Alarm *alarm);
 int64_t scheduler_ring_check_ns(const Scheduler *scheduler, const Alarm *alarm);
 
 void scheduler_wait_turn(Scheduler *scheduler, Alarm *alarm);
+void scheduler_add_playback(Scheduler *scheduler, Alarm *alarm, int64_t playback, int64_t now_ns);
+// Brings its progress up to date with what has been heard. Returns whether that was more.
+bool scheduler_note_heard(Scheduler *scheduler, Alarm *alarm, int64_t now_ns);
 void scheduler_forget_playback(Scheduler *scheduler, Alarm *alarm);
 // Gives a ringing alarm the playback of its cue, or else a place in the wait for one.
-void scheduler_start_sound(Scheduler *scheduler, Alarm *alarm);
-// Ends its ring, if any. Returns whether that was heard.
+void scheduler_start_sound(Scheduler *scheduler, Alarm *alarm, int64_t now_ns);
+// Ends its ring, if any. Returns false if none of that was heard.
 bool scheduler_silence(Scheduler *scheduler, Alarm *alarm);
 void scheduler_drop_cue(Scheduler *scheduler, Alarm *alarm);
 // Submits a few of the rings that wait or are near. Returns when there will be more to submit.

@@ -36,14 +36,11 @@ static bool submit_waiting(Scheduler *scheduler, int64_t now_ns) {
         .patience_ns = progress->alive_ns + scheduler->options.grace_ns - now_ns,
         .built_in = alarm->unreadable,
     };
-    if (!(alarm->playback = play(scheduler, alarm, order)))
+    int64_t playback = play(scheduler, alarm, order);
+    if (!playback)
         return false;
     g_queue_delete_link(&scheduler->waiting, g_steal_pointer(&alarm->turn));
-    g_ptr_array_add(scheduler->sounding, alarm);
-    // A late ring has its whole length from now.
-    int64_t waited_ns = MAX(now_ns - progress->alive_ns, 0);
-    alarm->progress.ring_ns += waited_ns;
-    alarm->progress.alive_ns += waited_ns;
+    scheduler_add_playback(scheduler, alarm, playback, now_ns);
     scheduler_file(scheduler, alarm, now_ns);
     return true;
 }

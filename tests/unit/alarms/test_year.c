@@ -75,6 +75,15 @@ static void check_outcomes(const World *world, const Alarm *alarm, int64_t start
     assert_true(owed_ns > world->now_ns);
 }
 
+// A ring that resumes just as the alarm's next time comes has no playback of its own.
+static bool resumed_in_vain(const World *world, const Told *told) {
+    const Told *end = &g_array_index(world->told, Told, world->told->len);
+    for (const Told *later = told + 1; told->news.cause == CAUSE_RESTART && later < end; later++)
+        if (g_str_equal(later->id, told->id))
+            return later->time_ns == told->time_ns && g_str_equal(later->news.type, "alarm.ended");
+    return false;
+}
+
 static void live_a_year(guint32 seed) {
     g_autoptr(GRand) random = g_rand_new_with_seed(seed);
     g_autoptr(World) world = world_new("2027-01-01 00:00");
@@ -91,7 +100,9 @@ static void live_a_year(guint32 seed) {
         check_outcomes(world, world_alarm(world, ALARMS[i].id), start_ns, counts);
     assert_true(counts[0] > 2000 && counts[1] > 100 && counts[2] > 100);
     for (guint i = 0; i < world->told->len; i++) {
-        const char *type = g_array_index(world->told, Told, i).news.type;
+        const Told *told = &g_array_index(world->told, Told, i);
+        const char *type = told->news.type;
+        rings -= resumed_in_vain(world, told);
         rings += g_str_equal(type, "alarm.fired") - g_str_equal(type, "alarm.failed");
     }
     assert_int_equal(world_heard(world), rings);

@@ -25,7 +25,7 @@ static int64_t play(void *context, const Alarm *alarm, RingOrder order,
     return g_array_append_val(world->plays, playback)->len;
 }
 
-static bool withdraw(void *context, int64_t id) {
+static void withdraw(void *context, int64_t id) {
     World *world = context;
     Play *playback = &g_array_index(world->plays, Play, id - 1);
     assert_false(playback->over);
@@ -35,7 +35,12 @@ static bool withdraw(void *context, int64_t id) {
             g_array_remove_index(world->open, i);
     if (playback->start_ns > world->now_ns)
         playback->start_ns = NEVER;
-    return playback->start_ns != NEVER;
+}
+
+static int64_t heard_ns(void *context, int64_t id) {
+    const World *world = context;
+    const Play *playback = &g_array_index(world->plays, Play, id - 1);
+    return playback->start_ns > world->now_ns ? 0 : MAX(world->now_ns - playback->start_ns, 1);
 }
 
 static void announce(void *context, const Alarm *alarm, AlarmNews news) {
@@ -85,9 +90,9 @@ static void boot(World *world) {
     world->timekeeper = timekeeper_new(world->context.host_zone, world->now_ns);
     world->calendars = calendar_set_new();
     world->context.calendars = world->calendars.by_name;
-    world->scheduler = scheduler_new(
-        &world->context, (SchedulerOptions){GRACE_NS, NS_PER_MINUTE},
-        (SchedulerHooks){load_rtc, wake_at, play, withdraw, announce, save, .context = world});
+    world->scheduler = scheduler_new(&world->context, (SchedulerOptions){GRACE_NS, NS_PER_MINUTE},
+                                     (SchedulerHooks){load_rtc, wake_at, play, withdraw, heard_ns,
+                                                      announce, save, .context = world});
     if (!(world->store = store_open(world->folder, &fault)) ||
         !rows_read_calendars(world->store, &world->calendars, &fault) ||
         !rows_read_alarms(world->store, world->context.host_zone,
@@ -230,7 +235,7 @@ void world_step_ns(World *world, int64_t to_ns) {
     }
     world->now_ns = to_ns;
     timekeeper_set(&world->timekeeper, world->context.host_zone, to_ns);
-    scheduler_clock_changed(world->scheduler, step_ns, to_ns);
+    scheduler_clock_changed(world->scheduler, step_ns, 0, to_ns);
     world_run(world);
     world_live_ns(world, to_ns);
 }
