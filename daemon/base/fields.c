@@ -80,11 +80,20 @@ bool fields_at_most_one(const cJSON *fields, const char *names, const char **pre
     return true;
 }
 
+// What goes from 0 to 100 may be written with a per cent sign.
+static bool read_digits(const char *text, bool is_share, double *number) {
+    g_autofree char *digits = g_strchomp(g_strdup(text));
+    if (is_share && g_str_has_suffix(digits, "%"))
+        digits[strlen(digits) - 1] = '\0';
+    return text_to_number(digits, number);
+}
+
 static bool read_number(const cJSON *item, bool whole, double min, double max, double *value,
                         Fault *fault) {
     double number = item->valuedouble;
-    bool numeric = cJSON_IsNumber(item) ||
-                   (cJSON_IsString(item) && text_to_number(item->valuestring, &number));
+    bool numeric =
+        cJSON_IsNumber(item) ||
+        (cJSON_IsString(item) && read_digits(item->valuestring, min == 0 && max == 100, &number));
     if (numeric && number >= min && number <= max && (!whole || number == floor(number))) {
         *value = number;
         return true;

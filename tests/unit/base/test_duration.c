@@ -22,6 +22,22 @@ TEST(every_spelling_is_read) {
         {"P1W", 604800000},
         {" 1 Hour, and 5 MIN ", 3900000},
         {"4\u00a0min", 240000},
+        {"1:30:00", 5400000},
+        {"0:00:01.5", 1500},
+        {"1h30", 5400000},
+        {"1 hour 05", 3900000},
+        {"2m30", 150000},
+        {"in 2 hours", 7200000},
+        {"2 hours from now", 7200000},
+        {"5 min.", 300000},
+        {"half an hour", 1800000},
+        {"an hour and a half", 5400000},
+        {"two and a half minutes", 150000},
+        {"1 1/2 hours", 5400000},
+        {"1\u00bd h", 5400000},
+        {"three quarters of an hour", 2700000},
+        {"twenty-five minutes", 1500000},
+        {"a minute", 60000},
         {"0", 0},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
@@ -34,9 +50,10 @@ TEST(every_spelling_is_read) {
 }
 
 TEST(unclear_durations_are_refused) {
-    static const char *const CASES[] = {"",       "m",      "-4m",   "1h30", "4 months",
-                                        "P1M",    "1m1m",   "1:30",  "1e3s", "1,000s",
-                                        "1.2.3s", "40000d", "30s1h", "P"};
+    static const char *const CASES[] = {"",       "m",       "-4m",  "1h75", "1d12",    "1h 30 5",
+                                        "PT1H30", "1:75:00", "half", "in",   "5m half", "4 months",
+                                        "P1M",    "1m1m",    "1:30", "1e3s", "1,000s",  "1.2.3s",
+                                        "40000d", "30s1h",   "P"};
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         Fault fault;
         int64_t ns = 7;
