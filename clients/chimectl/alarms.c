@@ -1,5 +1,5 @@
 #include "base/duration.h"
-#include "base/field.h"
+#include "base/fields.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "calendar/days.h"
@@ -31,30 +31,13 @@ static bool check_no_stray_words(Job *job, guint first, Fault *fault) {
     return true;
 }
 
-// Where the days of a repeat begin: "mon-fri", "every monday", "mondays". A lone "monday" is part
-// of a time, and rings once.
-static guint find_days(Job *job, guint first) {
-    guint end = job->arguments->len;
-    for (guint i = first + 1; i < end; i++) {
-        g_autofree char *words = g_ascii_strdown(job_words(job, i, end), -1);
-        uint8_t weekdays;
-        if (!names_days(words, &weekdays))
-            continue;
-        bool several = weekdays & (weekdays - 1);
-        return several || g_regex_match_simple("every|each|days", words, 0, 0) ? i : end;
-    }
-    return end;
-}
-
 // The arguments from `first` on are a time and perhaps days, or "in" and a duration.
 static bool read_time(Job *job, guint first, Fault *fault) {
     if (!check_no_stray_words(job, first, fault))
         return false;
     if (!g_strcmp0(job_argument(job, first), "in"))
         return job_set_field(job, "in", job_words(job, first + 1, G_MAXUINT), fault);
-    guint days = find_days(job, first);
-    return job_set_field(job, "at", job_words(job, first, days), fault) &&
-           job_set_field(job, "days", job_words(job, days, G_MAXUINT), fault);
+    return job_set_field(job, "at", job_words(job, first, G_MAXUINT), fault);
 }
 
 static bool create(Job *job, Fault *fault) {
@@ -79,14 +62,26 @@ bool run_alarm_add(Job *job, Fault *fault) {
     return read_time(job, 0, fault) && create(job, fault);
 }
 
+static bool is_number(const char *word) {
+    return word && text_to_number(word, &(double){0});
+}
+
 // The duration is as many words as can be read as one: "1h 30m roast", "10 minutes".
 bool run_timer(Job *job, Fault *fault) {
-    enum { DURATION_WORDS_MAX = 8 };
+    enum { DURATION_WORDS_MAX = 12 };
     guint words = MIN(job->arguments->len, DURATION_WORDS_MAX);
     int64_t duration_ns;
     while (!duration_parse(job_words(job, 0, words), &duration_ns, fault))
         if (!--words)
             return false;
+    // A number between the two is minutes in "1h 30 roast", but begins the label in "7m 3 eggs".
+    const char *last = job_argument(job, words - 1);
+    bool is_between = words > 1 && job_argument(job, words) && is_number(last);
+    if (is_between && (strlen(last) == 1 || duration_ns % NS_PER_MINUTE))
+        words--;
+    if (is_between || is_number(job_argument(job, words)))
+        remark(NOTICE, "'%s' is taken as the time, and '%s' as the label.",
+               job_words(job, 0, words), job_words(job, words, G_MAXUINT));
     return job_set_field(job, "in", job_words(job, 0, words), fault) &&
            job_set_field(job, "label", job_words(job, words, G_MAXUINT), fault) &&
            create(job, fault);
@@ -181,23 +176,10 @@ void show_alarm_line(Job *job, const cJSON *alarm) {
         remark(NOTICE, "%s", member(job, alarm, "notice"));
 }
 
-// By the defaults that docs/alarms.md gives.
-static const char *length_of(Job *job, const cJSON *alarm) {
-    double times = member_number(alarm, "repeat");
-    const char *source = NULL;
-    Fault ignored;
-    fields_at_most_one(alarm, SOUND_SOURCE_NAMES, &source, &ignored);
-    int64_t length_ns = source || times > 1 ? 0 : 10 * NS_PER_MINUTE;
-    fields_duration(alarm, "ring_for", 0, NEVER, &length_ns, &ignored);
-    if (length_ns)
-        return job_text(job, "rings for %s", phrase_length(job, (double)length_ns / NS_PER_MS));
-    return times > 1 ? job_text(job, "plays %.0f times", times) : "plays once";
-}
-
 void show_set_alarm(Job *job, const cJSON *alarm) {
     show_alarm_line(job, alarm);
-    if (fields_has(alarm, "next"))
-        say(PLAIN, "It %s.", length_of(job, alarm));
+    if (fields_has(alarm, "next") && fields_has(alarm, "summary"))
+        say(PLAIN, "%s.", member(job, alarm, "summary"));
 }
 
 void show_snoozed(Job *job, const cJSON *reply) {
@@ -212,7 +194,6 @@ void show_alarm(Job *job, const cJSON *alarm) {
     const char *next = next_of(job, alarm);
     if (next)
         cJSON_ReplaceItemInObject(copy, "next", cJSON_CreateString(next));
-    json_add_text(copy, "length", length_of(job, alarm));
     show_members(job, copy);
 }
 

@@ -5,8 +5,9 @@
 #include "client/log.h"
 #include "mqtt/body.h"
 
-// What changes in an alarm by ringing, or by being switched off for a day.
-#define PASSING_FIELDS "state next snoozed_until skipped notice enabled"
+// What changes in an alarm by ringing, or by being switched off for a day; and the summary,
+// whose wording may change from one version to the next.
+#define PASSING_FIELDS "state next snoozed_until skipped notice enabled summary"
 // The records are saved whole, so not after each message of a burst.
 #define SAVE_GAP_NS (200 * NS_PER_MS)
 

@@ -3,6 +3,7 @@
 #include "alarms/alarm_notice.h"
 #include "alarms/alarm_rows.h"
 #include "alarms/owner.h"
+#include "base/duration.h"
 #include "base/text.h"
 #include "services/stored_change.h"
 
@@ -21,8 +22,10 @@ typedef struct {
     int64_t number; // of its id, if that is new
     char *id;
 
-    cJSON *renewal;  // read in the place of the fields, or NULL
-    AlarmSpec *spec; // NULL when there is nothing to change
+    cJSON *renewal;   // read in the place of the fields, or NULL
+    int sign;         // as sign_of_change gives it
+    int64_t added_ns; // to a running countdown; may be negative
+    AlarmSpec *spec;  // NULL when there is nothing to change
     bool restarts, has_sound;
     Sound sound;
     AlarmProgress stored;
@@ -77,15 +80,48 @@ static AlarmSpec *read_as_before(const Edit *edit) {
     int64_t before_ns = when_unix_ns(rule->once, rule_zone(rule, host_zone)) - NS_PER_S;
     Fault ignored;
     g_autoptr(AlarmSpec) spec =
-        alarm_spec_read(edit->change.fields, host_zone, before_ns, &ignored);
+        edit->is_patch
+            ? alarm_spec_patch(old->spec, edit->change.fields, host_zone, before_ns, &ignored)
+            : alarm_spec_read(edit->change.fields, host_zone, before_ns, &ignored);
     return spec && rule_equal(&spec->rule, rule) ? g_steal_pointer(&spec) : NULL;
+}
+
+// The sign of `in`, if it lengthens or shortens a running countdown; else 0. A form turns "+" into
+// a space.
+static int sign_of_change(const Edit *edit) {
+    const char *text = json_get_text(edit->change.fields, "in");
+    if (!text || edit->old->spec->rule.kind != RULE_COUNTDOWN ||
+        edit->old->occurrence_ns == NEVER || !text[strspn(text, " ")])
+        return 0;
+    return text[strspn(text, " ")] == '-' ? -1 : strchr("+ ", *text) != NULL;
+}
+
+static AlarmSpec *read_adjusted(Edit *edit, int sign, Fault *fault) {
+    const char *text = json_get_text(edit->change.fields, "in");
+    text += strspn(text, " ");
+    if (!duration_parse(text + (sign < 0), &edit->added_ns, fault)) {
+        fault_blame(fault, "in");
+        return NULL;
+    }
+    edit->added_ns *= sign;
+    int64_t whole_ns = edit->old->spec->rule.duration_ns + edit->added_ns;
+    if (whole_ns <= 0 || edit->old->occurrence_ns + edit->added_ns <= edit->now_ns) {
+        fault_invalid(fault, "in", "'%.60s' takes off more than this countdown has left", text);
+        return NULL;
+    }
+    g_autoptr(cJSON) changes = cJSON_Duplicate(edit->change.fields, true);
+    cJSON_SetValuestring(json_get(changes, "in"), duration_format(whole_ns).text);
+    return alarm_spec_patch(edit->old->spec, changes, edit->context.host_zone, edit->now_ns, fault);
 }
 
 static AlarmSpec *read_spec(Edit *edit, Fault *fault) {
     const cJSON *fields = edit->change.fields;
     GTimeZone *host_zone = edit->context.host_zone;
-    if (!edit->is_patch)
-        return read_as_before(edit) ?: alarm_spec_read(fields, host_zone, edit->now_ns, fault);
+    AlarmSpec *unmoved = read_as_before(edit);
+    if (unmoved || !edit->is_patch)
+        return unmoved ?: alarm_spec_read(fields, host_zone, edit->now_ns, fault);
+    if ((edit->sign = sign_of_change(edit)))
+        return read_adjusted(edit, edit->sign, fault);
     // A one-off that is switched on after its time is given that time of day again.
     AlarmState state = alarm_state(edit->old);
     if ((state == ALARM_DISABLED || state == ALARM_DONE) && switches(fields, true))
@@ -113,6 +149,16 @@ static bool goes_on(const Edit *edit, const Alarm *old) {
     return !edit->restarts && alarm_continues(old, edit->spec);
 }
 
+// `asked_ns` is Unix time, by the clock as it is now.
+static AlarmProgress fresh_progress(const Edit *edit, const Alarm *old, GTimeZone *host_zone,
+                                    int64_t asked_ns) {
+    AlarmProgress progress = alarm_fresh_progress(old, edit->spec, host_zone, asked_ns);
+    if (edit->sign)
+        progress.countdown_ns =
+            edit->old->occurrence_ns + edit->added_ns + (asked_ns - edit->now_ns);
+    return progress;
+}
+
 static bool is_named(const Edit *edit) {
     return edit->old ? edit->old->named : edit->change.name != NULL;
 }
@@ -134,10 +180,9 @@ static bool work(StoredChange *change, Batch *batch, Fault *fault) {
     if (is_same)
         return true;
     edit->spec = g_steal_pointer(&spec);
-    edit->stored =
-        old && goes_on(edit, old)
-            ? old->progress
-            : alarm_fresh_progress(old, edit->spec, edit->context.host_zone, edit->now_ns);
+    edit->stored = old && goes_on(edit, old)
+                       ? old->progress
+                       : fresh_progress(edit, old, edit->context.host_zone, edit->now_ns);
     rows_put_alarm(batch, edit->id, is_named(edit), edit->spec, &edit->stored);
     if (!change->name)
         batch_put(batch, TABLE_SETTINGS, LAST_ALARM_ID_ROW, g_strdup(edit->id));
@@ -156,7 +201,7 @@ static void replace(const Edit *edit, Alarms *alarms) {
         int64_t asked_ns = clock_to_unix_ns(alarms->services->clock, edit->asked_ns);
         g_autoptr(Alarm) fresh =
             alarm_new(edit->id, is_named(edit), edit->spec,
-                      alarm_fresh_progress(old, edit->spec, alarms->context.host_zone, asked_ns));
+                      fresh_progress(edit, old, alarms->context.host_zone, asked_ns));
         scheduler_put(alarms->scheduler, fresh, alarms->run_ns);
     }
     const Alarm *alarm = scheduler_find(alarms->scheduler, edit->id);
@@ -180,7 +225,10 @@ static cJSON *apply(StoredChange *change) {
                      (AlarmAsked){change->fields, edit->has_sound ? &edit->sound : NULL,
                                   old ? old->progress.skip_ns : NEVER,
                                   old && edit->is_patch && rule_repeats(&old->spec->rule),
-                                  .renews = edit->renewal != NULL});
+                                  .renews = edit->renewal != NULL,
+                                  .switches_on = old && !old->spec->enabled && !edit->restarts,
+                                  .guessed_plus = edit->sign > 0 &&
+                                                  *json_get_text(change->fields, "in") == ' '});
     return json;
 }
 

@@ -5,11 +5,15 @@
 #include "base/fields.h"
 #include "base/text.h"
 #include "base/zone.h"
+#include "calendar/cron.h"
+#include "calendar/date.h"
 #include "calendar/time_of_day.h"
 
 #include <string.h>
 
 #define SMALL_HOURS_END_S (S_PER_DAY / 6)
+
+enum { NEARLY_A_YEAR_DAYS = 300 };
 
 typedef struct {
     const Services *services;
@@ -60,6 +64,57 @@ static void review_tomorrow(const Review *review) {
               (int)(ahead_ns / NS_PER_HOUR));
 }
 
+static void review_at(const Review *review) {
+    const char *at = json_get_text(review->asked.fields, "at");
+    const Rule *rule = &review->alarm->spec->rule;
+    int64_t next_ns = review->alarm->occurrence_ns, now_ns = clock_unix_ns();
+    When when;
+    Weekly weekly;
+    if (!at || !when_parse_weekly(at, review->zone, now_ns, &when, &weekly, &(Fault){0}))
+        return;
+    int day = when_today(review->zone, next_ns), weekday = day_to_civil(day).weekday;
+    if (when.lacks_year && next_ns - now_ns > NEARLY_A_YEAR_DAYS * NS_PER_DAY)
+        doubt(review, "that time has passed this year, so it is set for %s, about a year away",
+              day_format(day).text);
+    if (weekly.is_unsure && rule->kind == RULE_WEEKLY && rule->pattern.weekdays != EVERY_WEEKDAY)
+        doubt(review, "it rings as %s begins, in the night from %s to %s; for the night after, %s",
+              weekday_name(weekday), weekday_name((weekday + 6) % 7), weekday_name(weekday),
+              weekly.time_ns ? "name the next day" : "write 24:00");
+}
+
+static void review_from(const Review *review) {
+    const char *from = json_get_text(review->asked.fields, "from");
+    int today = when_today(review->zone, clock_unix_ns()), day = review->alarm->spec->rule.from_day;
+    bool is_yearless = false;
+    if (from && when_parse_day_from(from, today, day, &day, &is_yearless, &(Fault){0}) &&
+        is_yearless && (day < today - RULE_RECENT_DAYS || day > today + NEARLY_A_YEAR_DAYS / 2))
+        doubt(review, "'from' has no year, and is taken as %s", day_format(day).text);
+}
+
+static void review_cron(const Review *review) {
+    const Rule *rule = &review->alarm->spec->rule;
+    bool is_new = rule->kind == RULE_CRON && fields_has(review->asked.fields, "cron");
+    const char *cause = is_new ? cron_doubt(rule->source) : NULL;
+    if (cause)
+        doubt(review, "%s", cause);
+}
+
+static void review_countdown(const Review *review) {
+    const Rule *rule = &review->alarm->spec->rule;
+    if (rule->kind == RULE_COUNTDOWN && review->asked.switches_on)
+        doubt(review, "a countdown does not pause, so it starts afresh with all of its %s",
+              duration_format(rule->duration_ns).text);
+    if (review->asked.guessed_plus)
+        doubt(review, "the space before 'in' is taken as a plus, so that time was added");
+}
+
+static void review_output(const Review *review) {
+    g_autoptr(cJSON) output = player_output_json(review->services->player);
+    if (cJSON_IsFalse(json_get(output, "ok")))
+        doubt(review, "the output is not working, so it may not be heard: %s",
+              json_get_text(output, "error") ?: "see the status");
+}
+
 static void review_zone(const Review *review) {
     const char *name = json_get_text(review->json, "tz");
     int offset_s = zone_offset_s(review->zone, floor_div(clock_unix_ns(), NS_PER_S));
@@ -92,6 +147,13 @@ static void review_sound(const Review *review) {
         return;
     if (!sound->volume)
         doubt(review, "its volume is 0, so it will not be heard");
+    if (sound->volume == 1)
+        doubt(review, "volume goes up to 100, so 1 will hardly be heard");
+    if (!g_strcmp0(json_get_text(review->asked.fields, "sound"), "alarm") &&
+        !fields_has(review->json, "ring_for") && !fields_has(review->json, "repeat"))
+        doubt(review,
+              "a sound that is named plays once, which takes %s; to ring on, add ring_for=10m",
+              duration_format(rescale_up(sound_duration_ns(sound), NS_PER_S, 1) * NS_PER_S).text);
     int64_t length_ns = review->alarm->spec->ring_for_ns ?: sound_duration_ns(sound);
     if (sound->fade_ns > length_ns)
         doubt(review,
@@ -99,6 +161,21 @@ static void review_sound(const Review *review) {
               "or a shorter 'fade'",
               duration_format(rescale_up(length_ns, NS_PER_MS, 1) * NS_PER_MS).text,
               duration_format(sound->fade_ns).text);
+}
+
+static void set_notice(cJSON *json, const GString *text) {
+    cJSON_DeleteItemFromObjectCaseSensitive(json, "notice");
+    if (text->len)
+        json_add_text(json, "notice", text->str);
+}
+
+void alarm_notice_add_skip(cJSON *json, const Alarm *alarm) {
+    g_autoptr(GString) text = g_string_new(alarm->notice);
+    if (alarm_is_awake(alarm))
+        doubt(&(Review){.text = text},
+              "this skips its next time, and it is still %s from the last; to end that, dismiss it",
+              ALARM_STATE_NAMES[alarm_state(alarm)]);
+    set_notice(json, text);
 }
 
 void alarm_notice_add(cJSON *json, const Services *services, const Alarm *alarm, AlarmAsked asked) {
@@ -110,11 +187,14 @@ void alarm_notice_add(cJSON *json, const Services *services, const Alarm *alarm,
     if (alarm->occurrence_ns != NEVER) {
         review_renewal(&review);
         review_tomorrow(&review);
+        review_at(&review);
+        review_from(&review);
+        review_cron(&review);
+        review_countdown(&review);
         review_zone(&review);
         review_quiet(&review);
         review_sound(&review);
+        review_output(&review);
     }
-    cJSON_DeleteItemFromObjectCaseSensitive(json, "notice");
-    if (text->len)
-        json_add_text(json, "notice", text->str);
+    set_notice(json, text);
 }

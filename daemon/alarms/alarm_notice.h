@@ -11,8 +11,12 @@ typedef struct {
     const Sound *sound;  // NULL if it cannot be loaded
     int64_t old_skip_ns; // or NEVER
     bool patches_a_repeat;
-    bool renews; // switches on a one-off whose time has passed
+    bool renews;       // switches on a one-off whose time has passed
+    bool switches_on;  // an alarm that was off, and gives it no new countdown
+    bool guessed_plus; // a space before `in` was taken for a plus
 } AlarmAsked;
 
 // Adds them to the `notice` of `json`, which describes the alarm.
 void alarm_notice_add(cJSON *json, const Services *services, const Alarm *alarm, AlarmAsked asked);
+// Likewise, for one that has just been told to skip.
+void alarm_notice_add_skip(cJSON *json, const Alarm *alarm);

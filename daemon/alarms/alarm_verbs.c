@@ -1,4 +1,5 @@
 // What users do to an alarm that is already set.
+#include "alarms/alarm_notice.h"
 #include "alarms/alarm_rows.h"
 #include "alarms/owner.h"
 #include "services/stored_change.h"
@@ -75,7 +76,10 @@ static cJSON *apply_skip(StoredChange *change) {
         owner_announce(alarms, skip->alarm, "alarm.updated");
         owner_run(alarms);
     }
-    return alarm_json(skip->alarm, alarms->context.host_zone);
+    cJSON *json = alarm_json(skip->alarm, alarms->context.host_zone);
+    if (skip->skips)
+        alarm_notice_add_skip(json, skip->alarm);
+    return json;
 }
 
 static void clear_skip(StoredChange *change) {

@@ -2,8 +2,7 @@
 
 #include "base/field.h"
 #include "base/text.h"
-#include "calendar/time_of_day.h"
-#include "calendar/when.h"
+#include "calendar/span.h"
 #include "services/backup_section.h"
 #include "services/stored_change.h"
 
@@ -23,22 +22,12 @@ static bool read_span(const char *text, Settings *settings, Fault *fault) {
     settings->quiet_from_s = settings->quiet_until_s = 0;
     if (!*from || text_has_word("off none", from))
         return true;
-    static const char *const DIVIDERS[] = {"-", "..", " to ", " until "};
-    for (size_t i = 0; i < G_N_ELEMENTS(DIVIDERS); i++) {
-        char *divider = strstr(from, DIVIDERS[i]);
-        if (!divider)
-            continue;
-        *divider = '\0';
-        if (!when_parse_time_of_day(from, &settings->quiet_from_s, fault) ||
-            !when_parse_time_of_day(divider + strlen(DIVIDERS[i]), &settings->quiet_until_s, fault))
-            return fault_prefix(fault, "quiet takes two times, as in 22:00-07:00: ");
-        return settings->quiet_from_s != settings->quiet_until_s ||
-               fault_invalid(fault, NULL,
-                             "quiet hours must end at another time than they begin; for none, "
-                             "leave 'quiet' empty");
-    }
-    return fault_invalid(fault, NULL,
-                         "quiet takes two times, as in 22:00-07:00, or nothing; not '%.60s'", text);
+    if (!span_parse(from, &settings->quiet_from_s, &settings->quiet_until_s, fault))
+        return fault_prefix(fault, "quiet takes two times, as in 22:00-07:00, or nothing: ");
+    return settings->quiet_from_s != settings->quiet_until_s ||
+           fault_invalid(fault, NULL,
+                         "quiet hours must end at another time than they begin; for none, leave "
+                         "'quiet' empty");
 }
 
 static bool read_fields(const cJSON *fields, Settings *settings, Fault *fault) {
@@ -125,7 +114,10 @@ static cJSON *apply_patch(StoredChange *change) {
         take_effect(&patch->settings);
         events_emit(change->services->events, "settings.updated", NULL);
     }
-    return settings_json(&patch->settings);
+    cJSON *json = settings_json(&patch->settings);
+    if (fields_has(change->fields, "volume") && patch->settings.volume == 1)
+        json_add_text(json, "notice", "volume goes up to 100, so 1 will hardly be heard");
+    return json;
 }
 
 void settings_patch(Settings *settings, const cJSON *fields, Completion done) {

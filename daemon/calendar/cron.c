@@ -49,8 +49,11 @@ static bool scan_item(const char **cursor, const Field *field, uint64_t *bits) {
             last = first;
         }
     }
-    // A longer step would not do what it seems to: */90 minutes is every hour.
-    if (scan_char(cursor, "/") && (!scan_digits(cursor, &step) || !step || step > field->cycle))
+    // A longer step would not do what it seems to: */90 minutes is every hour. But the days
+    // "*/100,1-7" are the usual way to ask for both a day of the month and a weekday.
+    if (scan_char(cursor, "/") &&
+        (!scan_digits(cursor, &step) || !step ||
+         (step > field->cycle && !(field == &FIELDS[MONTH_DAY] && **cursor == ','))))
         return false;
     if (last < first)
         last += field->cycle;
@@ -79,7 +82,8 @@ static char *tidy(const char *text) {
     GString *line = g_string_new(NULL);
     for (char *rest = plain, *word; (word = strsep(&rest, " \t\r\n"));)
         if (*word)
-            g_string_append_printf(line, "%s%s", line->len ? " " : "", word);
+            g_string_append_printf(line, "%s%s", line->len ? " " : "",
+                                   g_str_equal(word, "?") ? "*" : word);
     return g_string_free(g_string_ascii_down(line), false);
 }
 
@@ -118,4 +122,31 @@ bool cron_parse(const char *text, Pattern *pattern, char **canonical, Fault *fau
                          .any_hour = words[HOUR][0] == '*' || bits[HOUR] == EVERY_HOUR};
     *canonical = g_steal_pointer(&line);
     return true;
+}
+
+static bool has_uneven_step(const char *word, int index) {
+    int64_t step;
+    if (!scan_char(&word, "*0") || !scan_char(&word, "/") || !scan_digits(&word, &step) || *word)
+        return false;
+    return step > 1 && (index == MONTH_DAY || FIELDS[index].cycle % step);
+}
+
+const char *cron_doubt(const char *line) {
+    static const char *const UNEVEN[FIELD_COUNT] = {
+        "cron counts a step of minutes afresh each hour, so the gaps are uneven",
+        "cron counts a step of hours afresh each day, so the gaps are uneven",
+        "cron counts a step of days afresh from the 1st of each month, so the gaps are uneven",
+        "cron counts a step of months afresh each January, so the gaps are uneven",
+        "cron counts a step of weekdays afresh each Sunday, so the gaps are uneven"};
+    g_auto(GStrv) words = g_strsplit(expand(line), " ", -1);
+    if (text_has_word("* */1", words[MINUTE]) && !g_str_equal(words[HOUR], "*"))
+        return "it rings every minute of those hours; for once, begin with a minute, as in "
+               "'0 7 * * *'";
+    if (words[MONTH_DAY][0] != '*' && words[WEEKDAY][0] != '*')
+        return "cron rings on those days of the month and also on each such weekday; for days that "
+               "are both, write the former like '*/100,1-7', where */100 is the 1st";
+    for (int i = 0; i < FIELD_COUNT; i++)
+        if (has_uneven_step(words[i], i))
+            return UNEVEN[i];
+    return NULL;
 }

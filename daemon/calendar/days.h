@@ -1,5 +1,6 @@
 // Days of the week as people write them: mon-fri, Fri-Mon, sat,sun, monday and tuesday, mo we fr,
-// mon to fri, weekdays, weekends, daily. Numbers are refused: people count from different days.
+// mon to fri, weekdays, weekends, daily, M-F, MWF, TuTh.
+// Numbers are refused: people count from different days.
 #pragma once
 
 #include "base/fault.h"
@@ -10,7 +11,14 @@ typedef struct {
     char text[32];
 } DaysText;
 
-// Bit 0 is Sunday.
+typedef struct {
+    uint8_t weekdays; // bit 0 is Sunday
+    bool repeats;     // as "mondays", "every monday" and "mon,tue" say, and "monday" does not
+} Days;
+
+// Reads as many days as stand at the cursor.
+bool days_scan(const char **cursor, Days *days);
+// Days and nothing else.
 bool days_parse(const char *text, uint8_t *weekdays, Fault *fault);
 // "daily", or days and runs from Monday on: "mon-fri", "sat,sun", "mon,wed-fri".
 DaysText days_format(uint8_t weekdays);

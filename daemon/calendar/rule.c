@@ -23,7 +23,7 @@ typedef struct {
     GTimeZone *zone;
     int first_day, last_day;
     CalendarList except, only;
-    bool has_only;
+    bool has_only, ends_day;
 } Search;
 
 bool rule_repeats(const Rule *rule) {
@@ -89,12 +89,13 @@ static int first_day_from(const Search *search, int day) {
 
 // The first matching wall-clock reading from `local_s` on, or NEVER.
 static int64_t first_local_s(const Search *search, int64_t local_s) {
-    int today = (int)floor_div(local_s, S_PER_DAY);
+    int today = (int)floor_div(local_s, S_PER_DAY) - search->ends_day;
     int second = pattern_first_second(search->pattern, (int)floor_mod(local_s, S_PER_DAY));
     int day = first_day_from(search, today + (second < 0));
     if (day < 0)
         return NEVER;
-    return day * S_PER_DAY + (day == today ? second : pattern_first_second(search->pattern, 0));
+    return (day + search->ends_day) * S_PER_DAY +
+           (day == today ? second : pattern_first_second(search->pattern, 0));
 }
 
 // Each reading counts once, when the clock first reaches or passes it.
@@ -133,14 +134,15 @@ static int64_t next_within_s(const Rule *rule, const RuleContext *context, int64
     if (rule->kind == RULE_ONCE) {
         next_s = floor_div(when_unix_ns(rule->once, zone), NS_PER_S);
     } else if (rule_repeats(rule)) {
-        int last_day = (int)MIN(floor_div(until_s, S_PER_DAY) + 1, LAST_DAY);
+        int last_day = (int)MIN(floor_div(until_s, S_PER_DAY) + 1, LAST_DAY - rule->ends_day);
         Search search = {.pattern = &rule->pattern,
                          .zone = zone,
                          .first_day = MAX(rule->from_day, FIRST_DAY),
                          .last_day = MIN(rule->until_day, last_day),
                          .except = find_calendars(context, rule->except),
                          .only = find_calendars(context, rule->only),
-                         .has_only = rule->only != NULL};
+                         .has_only = rule->only != NULL,
+                         .ends_day = rule->ends_day};
         next_s = rule->pattern.any_hour ? next_by_wall_clock_s(&search, after_s)
                                         : next_once_per_reading_s(&search, after_s);
     }
@@ -211,7 +213,7 @@ bool rule_check_ahead(const Rule *rule, const RuleContext *context, int64_t now_
                              "this never occurs: 'only' holds none of its days to come");
     lifted.until_day = LAST_DAY;
     int64_t next_ns = rule_next_ns(&lifted, context, now_unix_ns);
-    int64_t today = floor_div(zone_local_s(zone, floor_div(now_unix_ns, NS_PER_S)), S_PER_DAY);
+    int today = when_today(zone, now_unix_ns);
     if (next_ns != NEVER && rule->until_day >= today)
         return fault_invalid(fault, "until",
                              "this never occurs: its next time, %s, is after 'until' (%s)",

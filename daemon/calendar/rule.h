@@ -17,6 +17,8 @@
 #include "calendar/when.h"
 
 enum { RULE_MAX_CALENDARS = 8 }; // in each of `except` and `only`
+// A `from` without a year that passed no more than this many days ago has begun.
+enum { RULE_RECENT_DAYS = 60 };
 
 typedef enum {
     RULE_ONCE,      // at
@@ -38,6 +40,7 @@ typedef struct {
     char *source;       // the text of `cron` or `bcd`
     GTimeZone *zone;    // NULL follows the host
     GStrv except, only; // names of calendars, or NULL. A day in any of `only` will do
+    bool ends_day; // RULE_WEEKLY at 24:00: the pattern's midnight, a day after each of its days
 } Rule;
 
 // What a rule's meaning depends on. Both are borrowed.

@@ -21,6 +21,7 @@ typedef struct {
     GTimeZone *zone;
     int64_t now_unix_ns;
     const char *kept_date; // which a time alone is to have, or NULL for the next such time
+    uint8_t at_weekdays;   // those that `at` itself names
     Rule rule;
 } Reader;
 
@@ -63,30 +64,42 @@ static bool rule_out_repeats(Reader *reader, const char *rival, const char *advi
                          lost->str, first);
 }
 
+// The RTC rings on whole seconds, and late is better than early.
+static int64_t round_up_ns(int64_t time_ns) {
+    return time_ns + floor_mod(-time_ns, NS_PER_S);
+}
+
+static void set_weekly(Reader *reader, Weekly weekly) {
+    int64_t second = round_up_ns(weekly.time_ns) / NS_PER_S;
+    reader->rule.kind = RULE_WEEKLY;
+    reader->rule.pattern = pattern_daily((int)(second % S_PER_DAY));
+    reader->rule.ends_day = second == S_PER_DAY;
+    reader->at_weekdays = weekly.weekdays;
+}
+
 static bool read_at(Reader *reader, const char *text, Fault *fault) {
     When when;
-    if (!when_parse(text, reader->zone, reader->now_unix_ns, &when, fault))
+    Weekly weekly;
+    if (!when_parse_weekly(text, reader->zone, reader->now_unix_ns, &when, &weekly, fault))
         return fault_blame(fault, "at");
     if (!when.has_time)
         return fault_invalid(fault, "at", "'%.60s' needs a time of day, as in '%.60s 07:30'", text,
                              text);
-    if (!when.has_day && reader->kept_date && !fields_has(reader->fields, "days")) {
-        g_autofree char *dated = g_strconcat(reader->kept_date, " ", text, NULL);
-        if (!when_parse(dated, reader->zone, reader->now_unix_ns, &when, fault))
-            return fault_blame(fault, "at");
-    }
-    // The RTC rings on whole seconds, and late is better than early.
-    when.local_ns += floor_mod(-when.local_ns, NS_PER_S);
-    if (!when.has_day && fields_has(reader->fields, "days")) {
+    if (!when.has_day && (weekly.weekdays || fields_has(reader->fields, "days"))) {
         if (when.has_offset)
             return fault_invalid(fault, "at",
                                  "a time that repeats takes its zone from 'tz'; "
                                  "leave the offset out of '%.60s'",
                                  text);
-        reader->rule.kind = RULE_WEEKLY;
-        reader->rule.pattern = pattern_daily((int)floor_mod(when.local_ns / NS_PER_S, S_PER_DAY));
+        set_weekly(reader, weekly);
         return true;
     }
+    if (!when.has_day && reader->kept_date) {
+        g_autofree char *dated = g_strconcat(reader->kept_date, " ", text, NULL);
+        if (!when_parse(dated, reader->zone, reader->now_unix_ns, &when, fault))
+            return fault_blame(fault, "at");
+    }
+    when.local_ns = round_up_ns(when.local_ns);
     if (when.local_ns / NS_PER_DAY > LAST_DAY)
         return fault_invalid(fault, "at", "the next '%.60s' is after the year %d", text, LAST_YEAR);
     reader->rule.kind = RULE_ONCE;
@@ -157,16 +170,40 @@ static bool read_days(Reader *reader, Fault *fault) {
     if (!fields_list(reader->fields, "days", &items, fault))
         return false;
     g_autofree char *text = items ? g_strjoinv(",", items) : NULL;
-    return !text || days_parse(text, &reader->rule.pattern.weekdays, fault) ||
-           fault_blame(fault, "days");
+    uint8_t *weekdays = &reader->rule.pattern.weekdays;
+    if (text && !days_parse(text, weekdays, fault))
+        return fault_blame(fault, "days");
+    if (!reader->at_weekdays || *weekdays == reader->at_weekdays)
+        return true;
+    *weekdays = reader->at_weekdays;
+    return rule_out(reader, "days", "the days that 'at' names", "give them in one place", fault);
 }
 
-static bool read_day(const Reader *reader, const Field *field, int *day, Fault *fault) {
+static bool read_day(const Reader *reader, const Field *field, int earliest_day, int *day,
+                     bool *is_yearless, Fault *fault) {
     g_autofree char *text = NULL;
     if (!field_text(reader->fields, field, &text, fault))
         return false;
-    return !text || when_parse_day(text, reader->zone, reader->now_unix_ns, day, fault) ||
+    return !text ||
+           when_parse_day_from(text, when_today(reader->zone, reader->now_unix_ns), earliest_day,
+                               day, is_yearless, fault) ||
            fault_blame(fault, field->name);
+}
+
+// Years that are left out make it the season that is going on, or else the next.
+static bool read_season(Reader *reader, Fault *fault) {
+    enum { SEASON_MAX_DAYS = 364 };
+    int *from = &reader->rule.from_day, *until = &reader->rule.until_day;
+    int today = when_today(reader->zone, reader->now_unix_ns);
+    bool from_is_yearless = false, until_is_yearless = false;
+    if (!read_day(reader, FIELD_RULE_FROM, today - RULE_RECENT_DAYS, from, &from_is_yearless,
+                  fault) ||
+        !read_day(reader, FIELD_RULE_UNTIL, from_is_yearless ? today : MAX(today, *from), until,
+                  &until_is_yearless, fault))
+        return false;
+    return !from_is_yearless || (!until_is_yearless && *from <= *until) ||
+           read_day(reader, FIELD_RULE_FROM, *until - SEASON_MAX_DAYS, from, &from_is_yearless,
+                    fault);
 }
 
 static bool read_calendars(const Reader *reader, const char *name, GStrv *names, Fault *fault) {
@@ -222,9 +259,7 @@ static bool read_over(cJSON *fields, const cJSON *given, GTimeZone *host_zone, i
     Reader reader = {fields,      given,     host_zone,
                      now_unix_ns, kept_date, .rule = {.from_day = INT_MIN, .until_day = INT_MAX}};
     bool valid = read_zone(&reader, fault) && read_kind(&reader, fault) &&
-                 read_days(&reader, fault) &&
-                 read_day(&reader, FIELD_RULE_FROM, &reader.rule.from_day, fault) &&
-                 read_day(&reader, FIELD_RULE_UNTIL, &reader.rule.until_day, fault) &&
+                 read_days(&reader, fault) && read_season(&reader, fault) &&
                  read_calendars(&reader, "except", &reader.rule.except, fault) &&
                  read_calendars(&reader, "only", &reader.rule.only, fault) &&
                  check_possible(&reader.rule, fault);
@@ -320,7 +355,9 @@ static char *format_kind(const Rule *rule) {
     case RULE_COUNTDOWN:
         return g_strdup(duration_format(rule->duration_ns).text);
     case RULE_WEEKLY:
-        return g_strdup(time_of_day_format(pattern_first_second(&rule->pattern, 0)).text);
+        return g_strdup(rule->ends_day
+                            ? "24:00"
+                            : time_of_day_format(pattern_first_second(&rule->pattern, 0)).text);
     default:
         return g_strdup(rule->source);
     }

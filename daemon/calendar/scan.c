@@ -84,3 +84,7 @@ int scan_weekday(const char **cursor) {
 const char *weekday_name(int weekday) {
     return WEEKDAYS[weekday];
 }
+
+const char *month_name(int month) {
+    return MONTHS[month - 1];
+}

@@ -25,3 +25,5 @@ int scan_weekday(const char **cursor);
 
 // "Sunday" for 0.
 const char *weekday_name(int weekday);
+// "January" for 1.
+const char *month_name(int month);

@@ -5,20 +5,27 @@
 #include "base/units.h"
 #include "base/zone.h"
 #include "calendar/date.h"
-#include "calendar/time_of_day.h"
+#include "calendar/days.h"
+#include "calendar/pattern.h"
+#include "calendar/span.h"
 
 #include <string.h>
 
 #define EXAMPLES "07:30, 7:30am, tomorrow 7am or 2027-03-01 07:30"
 
-typedef enum { DAY_OPEN, DAY_RELATIVE, DAY_WEEKDAY, DAY_DATE } DayKind;
+typedef enum { DAY_OPEN, DAY_RELATIVE, DAY_WEEKDAY, DAY_DATE, DAY_REPEAT } DayKind;
+typedef enum { ANY_PART, MORNING, AFTERNOON, EVENING, NIGHT } DayPart;
 
 // What a text says, before now is taken into account.
 typedef struct {
     DayKind day_kind;
     int days_ahead; // DAY_RELATIVE
     Date date;      // DAY_DATE; DAY_WEEKDAY uses its weekday
-    bool is_tonight;
+    Days days;      // DAY_REPEAT; `repeats` is also set by a word elsewhere, such as "weekly"
+    DayPart part;
+    bool is_tonight, is_weekly, says_this;
+    bool is_unsure; // as in Weekly
+    const char *time_start, *time_end;
     bool has_time, has_offset;
     TimeOfDay time;
     int offset_s;
@@ -52,26 +59,44 @@ static bool scan_numeric_offset(const char **cursor, bool plus_may_be_lost, int 
     return true;
 }
 
+// Whether what follows the time could as well be the end of a range: "Dec 24 9:00-10:00".
+static bool may_be_range(const char *at, bool by_machine, const Parts *parts) {
+    bool is_apart = *at == ' ';
+    scan_skip(&at, " ");
+    if (!scan_char(&at, "-"))
+        return false;
+    int64_t value;
+    int digits = scan_digits(&at, &value);
+    if (digits > 1 && (by_machine || (is_apart && digits == 4)))
+        return false;
+    bool is_earlier = (digits == 4 ? value / 100 : value) < parts->time.ns / NS_PER_HOUR;
+    bool is_plain = parts->date.year && digits > 1 && !parts->time.has_half;
+    return !is_earlier || !(is_apart || is_plain);
+}
+
 // Digits alone need a date before them: "07:00-09:00" is more likely a span than an offset.
-static void scan_offset(const char **cursor, bool plus_may_be_lost, Parts *parts) {
+static void scan_offset(const char **cursor, bool by_machine, Parts *parts) {
     const char *at = *cursor;
     scan_skip(&at, " ");
     if (scan_word(&at, "z utc gmt")) {
         *cursor = at;
         parts->has_offset = true;
     }
-    if (parts->has_offset || parts->day_kind == DAY_DATE)
-        parts->has_offset |= scan_numeric_offset(cursor, plus_may_be_lost, &parts->offset_s);
+    if (parts->has_offset ||
+        (parts->day_kind == DAY_DATE && !may_be_range(*cursor, by_machine, parts)))
+        parts->has_offset |= scan_numeric_offset(cursor, by_machine, &parts->offset_s);
 }
 
-static Scan scan_time(const char **cursor, DayHalf half, Parts *parts, Fault *fault) {
+static Scan scan_time(const char **cursor, Parts *parts, Fault *fault) {
     const char *at = *cursor;
     bool after_t = parts->day_kind == DAY_DATE && scan_char(&at, "t_");
     const char *start = at;
-    Scan scan = time_of_day_scan(&at, half, &parts->time, fault);
+    Scan scan = time_of_day_scan(&at, HALF_IN_CONTEXT, &parts->time, fault);
     if (scan != SCAN_FOUND)
         return scan;
     parts->has_time = true;
+    parts->time_start = start;
+    parts->time_end = at;
     bool by_machine = after_t || strspn(start, G_CSET_DIGITS ":") >= strlen("07:30:00");
     scan_offset(&at, by_machine, parts);
     *cursor = at;
@@ -82,7 +107,7 @@ static Scan scan_day(const char **cursor, Parts *parts, Fault *fault) {
     static const struct {
         const char *words;
         int days_ahead;
-    } RELATIVE[] = {{"yesterday", -1}, {"today tonight", 0}, {"tomorrow tmrw", 1}};
+    } RELATIVE[] = {{"yesterday", -1}, {"today", 0}, {"tomorrow tmrw", 1}};
     Scan scan = date_scan(cursor, &parts->date, fault);
     if (scan != SCAN_ABSENT) {
         parts->day_kind = DAY_DATE;
@@ -94,6 +119,14 @@ static Scan scan_day(const char **cursor, Parts *parts, Fault *fault) {
             parts->days_ahead = RELATIVE[i].days_ahead;
             return SCAN_FOUND;
         }
+    const char *at = *cursor;
+    Days days;
+    if (days_scan(&at, &days) && days.repeats) {
+        parts->day_kind = DAY_REPEAT;
+        parts->days = days;
+        *cursor = at;
+        return SCAN_FOUND;
+    }
     parts->date.weekday = scan_weekday(cursor);
     if (parts->date.weekday < 0)
         return SCAN_ABSENT;
@@ -121,40 +154,147 @@ static bool refuse_rest(const char *text, const char *rest, Fault *fault) {
                              "'%.60s' could be this week or the one after; leave out 'next' for "
                              "the coming one, or give the date",
                              text);
-    if (scan_word(&word, "every each daily weekdays weekends"))
+    if (rest > text && span_scan_divider(&word) && g_ascii_isdigit(*word))
         return fault_invalid(fault, NULL,
-                             "'%.60s' is more than one time; an alarm repeats with days, as in "
-                             "at=07:30 and days=mon-fri",
-                             text);
+                             "'%.60s' is a range, where one time is wanted; leave out '%.40s'",
+                             text, rest);
     if (rest == text)
         return fault_invalid(fault, NULL, "'%.60s' is not a time; write it like " EXAMPLES, text);
     return fault_invalid(fault, NULL, "cannot read '%.40s' in '%.60s'; write it like " EXAMPLES,
                          rest, text);
 }
 
-static DayHalf find_half(const char *text) {
-    if (strstr(text, "morning"))
-        return HALF_AM;
-    bool late = strstr(text, "afternoon") || strstr(text, "evening") || strstr(text, "tonight");
-    return late ? HALF_PM : HALF_UNKNOWN;
+// "morning", "in the evening", "at night", "tonight"; and "every night" or "nights", which repeat.
+static bool scan_day_part(const char **cursor, Parts *parts) {
+    static const char *const NAMES[] = {[MORNING] = "morning mornings",
+                                        [AFTERNOON] = "afternoon afternoons",
+                                        [EVENING] = "evening evenings",
+                                        [NIGHT] = "night nights nightly"};
+    const char *at = *cursor;
+    if (parts->day_kind == DAY_OPEN && !parts->part && scan_word(cursor, "tonight")) {
+        parts->day_kind = DAY_RELATIVE;
+        parts->part = NIGHT;
+        return parts->is_tonight = true;
+    }
+    bool every = scan_word(&at, "every each");
+    while (scan_skip(&at, " "), scan_word(&at, "in the"))
+        continue;
+    for (DayPart part = MORNING; part <= NIGHT; part++)
+        if ((!parts->part || parts->part == part) && scan_word(&at, NAMES[part])) {
+            parts->part = part;
+            parts->days.repeats |= every || strchr("sy", at[-1]);
+            *cursor = at;
+            return true;
+        }
+    return false;
 }
 
+// Words that say nothing by themselves, but must agree with the rest.
+static bool scan_small_word(const char **cursor, Parts *parts) {
+    const char *at = *cursor;
+    if (scan_word(&at, "this"))
+        parts->says_this = true;
+    else if (scan_word(&at, "weekly") ||
+             (scan_word(&at, "every each") && (scan_skip(&at, " "), scan_word(&at, "week"))))
+        parts->days.repeats = parts->is_weekly = true;
+    else
+        return scan_word(cursor, "at on the") ||
+               (!g_ascii_isdigit((*cursor)[1]) && scan_char(cursor, ".!"));
+    *cursor = at;
+    return true;
+}
+
+static bool settle_repeat(Parts *parts, const char *text, Fault *fault) {
+    if (!parts->days.repeats)
+        return true;
+    if (parts->says_this || parts->day_kind == DAY_DATE || parts->day_kind == DAY_RELATIVE)
+        return fault_invalid(fault, NULL,
+                             "'%.60s' could be once or again and again; name one day, or only "
+                             "the days of the week",
+                             text);
+    if (parts->day_kind == DAY_OPEN && parts->is_weekly)
+        return fault_invalid(fault, NULL, "'%.60s' needs a day, as in 'every monday 7am'", text);
+    if (parts->day_kind != DAY_REPEAT)
+        parts->days.weekdays =
+            parts->day_kind == DAY_OPEN ? EVERY_WEEKDAY : 1 << parts->date.weekday;
+    parts->day_kind = DAY_OPEN;
+    return true;
+}
+
+// Puts the time in the part of the day that was named. Twelve at night ends the day.
+static bool settle_part(Parts *parts, const char *text, Fault *fault) {
+    // In hours since the day began. The first reading within them counts.
+    static const struct {
+        int from, until;
+    } HOURS[] = {
+        [MORNING] = {0, 12}, [AFTERNOON] = {12, 21}, [EVENING] = {15, 25}, [NIGHT] = {17, 32}};
+    TimeOfDay *time = &parts->time;
+    parts->is_unsure = time->is_midnight;
+    if (!parts->part)
+        return !time->is_lone || time_of_day_refuse_lone(parts->time_start, parts->time_end, fault);
+    int hour = (int)(time->ns / NS_PER_HOUR);
+    bool is_small_hour = parts->part == NIGHT && !time->is_open && hour <= 5;
+    int step = time->has_half || hour > 12 || !hour || is_small_hour ? 24 : 12;
+    int settled = hour % step;
+    while (settled < HOURS[parts->part].from)
+        settled += step;
+    if (settled >= HOURS[parts->part].until)
+        return fault_invalid(fault, NULL,
+                             "in '%.60s' the time does not fit the part of the day; write it like "
+                             "7am or 19:00",
+                             text);
+    if (parts->is_tonight && time->is_open && settled > 24)
+        return fault_invalid(fault, NULL,
+                             "'%.60s' could be either side of midnight; write it "
+                             "like 1am or today 4pm",
+                             text);
+    time->ns += (settled - hour) * NS_PER_HOUR;
+    parts->is_unsure = time->ns > NS_PER_DAY;
+    if (parts->is_unsure)
+        time->ns -= NS_PER_DAY;
+    return true;
+}
+
+// Midnight today is the one to come, and so are the small hours of tonight.
+static bool settle_night(Parts *parts, const char *text, Fault *fault) {
+    if (!parts->is_unsure || parts->day_kind == DAY_OPEN)
+        return true;
+    if (parts->day_kind != DAY_RELATIVE || parts->days_ahead)
+        return fault_invalid(fault, NULL,
+                             "'%.60s' could be at either end of that day; write 00:00 for its "
+                             "start, 24:00 for its end, or a time like 2am with its own day",
+                             text);
+    parts->day_kind = DAY_OPEN;
+    return true;
+}
+
+// In "2030 Apr 7 2033", either number could be the year and the other the time.
+static bool check_one_year(const Parts *parts, const char *text, Fault *fault) {
+    const char *at = parts->time_start;
+    int64_t first, number;
+    if (!at || scan_digits(&at, &number) != 4 || *at || number < FIRST_YEAR ||
+        scan_digits(&(const char *){text}, &first) != 4 || first != parts->date.year ||
+        text[4] != ' ')
+        return true;
+    return fault_invalid(fault, NULL, "'%.60s' has two years; write the time with a colon", text);
+}
+
+// Every word is taken by one of the scanners, or the text is refused.
 static bool read_parts(const char *text, Parts *parts, Fault *fault) {
-    *parts = (Parts){.is_tonight = strstr(text, "tonight") != NULL};
-    DayHalf half = find_half(text);
+    *parts = (Parts){0};
     for (const char *at = text; scan_skip(&at, " ,"), *at;) {
-        if (scan_word(&at, "at on this in the morning afternoon evening") ||
-            scan_late_year(&at, parts))
+        if (scan_day_part(&at, parts) || scan_small_word(&at, parts) || scan_late_year(&at, parts))
             continue;
         Scan scan = parts->day_kind == DAY_OPEN ? scan_day(&at, parts, fault) : SCAN_ABSENT;
         if (scan == SCAN_ABSENT && !parts->has_time)
-            scan = scan_time(&at, half, parts, fault);
+            scan = scan_time(&at, parts, fault);
         if (scan != SCAN_FOUND)
             return scan == SCAN_ABSENT && refuse_rest(text, at, fault);
     }
-    if (!parts->has_time && (parts->day_kind == DAY_OPEN || half != HALF_UNKNOWN))
+    if (!parts->has_time && (parts->day_kind == DAY_OPEN || parts->part))
         return refuse_rest(text, text, fault);
-    return true;
+    return check_one_year(parts, text, fault) && settle_repeat(parts, text, fault) &&
+           settle_part(parts, text, fault) && settle_night(parts, text, fault);
 }
 
 // A delay such as "5m" or "in 2 hours" would otherwise be refused for a reason beside the point.
@@ -163,33 +303,14 @@ static bool check_not_a_delay(const char *text, Fault *fault) {
     bool announced = scan_word(&at, "in") || scan_char(&at, "+");
     scan_skip(&at, " ");
     int64_t duration_ns;
-    bool is_french_hour = !announced && g_str_has_suffix(at, "h");
-    if (is_french_hour || !duration_parse(at, &duration_ns, fault) || !duration_ns)
+    // 7h, 7h30 and 07:30:00 are both.
+    bool may_be_time = !announced && *at && strchr("h" G_CSET_DIGITS, at[strlen(at) - 1]);
+    if (may_be_time || !duration_parse(at, &duration_ns, fault) || !duration_ns)
         return true;
     return fault_invalid(fault, NULL,
                          "'%.60s' is a length of time, which an alarm takes as in=%s; write a "
                          "time like " EXAMPLES,
                          text, duration_format(duration_ns).text);
-}
-
-// Midnight today is the one to come, and so are the small hours of tonight.
-static bool settle_night(Parts *parts, const char *text, Fault *fault) {
-    bool is_today = parts->day_kind == DAY_RELATIVE && !parts->days_ahead;
-    if (parts->time.is_midnight && !is_today && parts->day_kind != DAY_OPEN)
-        return fault_invalid(fault, NULL,
-                             "'%.60s' could be either end of that day; write 00:00 for its start "
-                             "or 24:00 for its end",
-                             text);
-    if (parts->is_tonight && parts->time.ns >= 12 * NS_PER_HOUR &&
-        parts->time.ns < 17 * NS_PER_HOUR)
-        return fault_invalid(fault, NULL,
-                             "'%.60s' could be either side of midnight; write it "
-                             "like 1am or today 4pm",
-                             text);
-    if (is_today && (parts->time.is_midnight || parts->is_tonight) &&
-        parts->time.ns < 12 * NS_PER_HOUR)
-        parts->day_kind = DAY_OPEN;
-    return true;
 }
 
 static bool is_wanted_day(const Parts *parts, int day) {
@@ -239,7 +360,17 @@ static int offset_now_s(GTimeZone *zone, int64_t now_unix_ns) {
     return zone_offset_s(zone, floor_div(now_unix_ns, NS_PER_S));
 }
 
-bool when_parse(const char *text, GTimeZone *zone, int64_t now_unix_ns, When *when, Fault *fault) {
+int when_today(GTimeZone *zone, int64_t now_unix_ns) {
+    return (int)floor_div(zone_local_s(zone, floor_div(now_unix_ns, NS_PER_S)), S_PER_DAY);
+}
+
+static bool lacks_year(const Parts *parts) {
+    return parts->day_kind == DAY_DATE && !parts->date.year;
+}
+
+bool when_parse_weekly(const char *text, GTimeZone *zone, int64_t now_unix_ns, When *when,
+                       Weekly *weekly, Fault *fault) {
+    *weekly = (Weekly){0};
     g_autofree char *tidied = tidy(text);
     When read = {.is_fixed = true, .has_day = true, .has_time = true, .has_offset = true};
     if (read_stamp(tidied, now_unix_ns, &read.local_ns)) {
@@ -253,10 +384,10 @@ bool when_parse(const char *text, GTimeZone *zone, int64_t now_unix_ns, When *wh
                   .has_time = parts.has_time,
                   .has_offset = parts.has_offset,
                   .is_fixed = parts.has_offset,
+                  .lacks_year = lacks_year(&parts),
                   .offset_s = parts.has_offset ? parts.offset_s : offset_now_s(zone, now_unix_ns)};
     int day;
-    if (!settle_night(&parts, tidied, fault) ||
-        !find_day(&parts, now_unix_ns + read.offset_s * NS_PER_S, &day, fault))
+    if (!find_day(&parts, now_unix_ns + read.offset_s * NS_PER_S, &day, fault))
         return false;
     // A clock that starts at zero shows the last day of 1969 in the west.
     bool past_last_second = parts.time.ns > NS_PER_DAY - NS_PER_S;
@@ -267,7 +398,18 @@ bool when_parse(const char *text, GTimeZone *zone, int64_t now_unix_ns, When *wh
     // While an hour is being repeated, the next 02:30 may be the second one.
     read.is_fixed |= !read.has_day && when_unix_ns(read, zone) <= now_unix_ns;
     *when = read;
+    *weekly = (Weekly){parts.days.weekdays, parts.time.ns, parts.is_unsure};
     return true;
+}
+
+bool when_parse(const char *text, GTimeZone *zone, int64_t now_unix_ns, When *when, Fault *fault) {
+    Weekly weekly;
+    return when_parse_weekly(text, zone, now_unix_ns, when, &weekly, fault) &&
+           (!weekly.weekdays ||
+            fault_invalid(fault, NULL,
+                          "'%.60s' is more than one time; only an alarm repeats, as with at=07:30 "
+                          "and days=mon-fri",
+                          text));
 }
 
 int64_t when_unix_ns(When when, GTimeZone *zone) {
@@ -286,17 +428,26 @@ bool when_parse_instant(const char *text, GTimeZone *zone, int64_t now_unix_ns, 
     return true;
 }
 
-bool when_parse_day(const char *text, GTimeZone *zone, int64_t now_unix_ns, int *day,
-                    Fault *fault) {
+bool when_parse_day_from(const char *text, int today, int earliest_day, int *day, bool *is_yearless,
+                         Fault *fault) {
     g_autofree char *tidied = tidy(text);
     const char *at = tidied;
     Parts parts = {0};
     Scan scan = scan_day(&at, &parts, fault);
     if (scan == SCAN_REFUSED)
         return false;
-    if (scan == SCAN_ABSENT || *at)
+    scan_skip(&at, ".");
+    if (scan == SCAN_ABSENT || *at || parts.day_kind == DAY_REPEAT)
         return fault_invalid(fault, NULL, "'%.60s' is not a date; write it like 2027-12-25", text);
-    return find_day(&parts, now_unix_ns + offset_now_s(zone, now_unix_ns) * NS_PER_S, day, fault);
+    *is_yearless = lacks_year(&parts);
+    int start = *is_yearless ? CLAMP(earliest_day, FIRST_DAY, LAST_DAY) : today;
+    return find_day(&parts, start * NS_PER_DAY, day, fault);
+}
+
+bool when_parse_day(const char *text, GTimeZone *zone, int64_t now_unix_ns, int *day,
+                    Fault *fault) {
+    int today = when_today(zone, now_unix_ns);
+    return when_parse_day_from(text, today, today, day, &(bool){false}, fault);
 }
 
 bool when_parse_time_of_day(const char *text, int *second_of_day, Fault *fault) {

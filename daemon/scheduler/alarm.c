@@ -1,6 +1,7 @@
 #include "scheduler/alarm.h"
 
 #include "base/zone.h"
+#include "scheduler/alarm_summary.h"
 
 const char *const ALARM_STATE_NAMES[] = {"scheduled", "ringing", "snoozed", "done", "disabled"};
 
@@ -72,6 +73,8 @@ cJSON *alarm_json(const Alarm *alarm, GTimeZone *host_zone) {
     json_add_text(json, "state", ALARM_STATE_NAMES[alarm_state(alarm)]);
     json_add_instant(json, "next", zone, alarm_next_ns(alarm));
     alarm_spec_write(alarm->spec, json);
+    g_autofree char *summary = alarm_summary(alarm->spec, json);
+    json_add_text(json, "summary", summary);
     json_add_instant(json, "snoozed_until", zone, alarm->progress.snooze_ns);
     json_add_instant(json, "skipped", zone, alarm->progress.skip_ns);
     if (alarm->notice)
@@ -98,7 +101,7 @@ static int64_t carried_skip_ns(const Alarm *old, const Rule *rule, GTimeZone *ho
         return skip_ns;
     int64_t local_s =
         zone_local_s(rule_zone(&old->spec->rule, host_zone), floor_div(skip_ns, NS_PER_S));
-    int day = (int)floor_div(local_s, S_PER_DAY);
+    int day = (int)floor_div(local_s, S_PER_DAY) - old->spec->rule.ends_day;
     that_day.from_day = MAX(rule->from_day, day);
     that_day.until_day = MIN(rule->until_day, day);
     int64_t first_ns = rule_next_ns(&that_day, &context, skip_ns - 3 * NS_PER_DAY);

@@ -1,10 +1,10 @@
-// One text read as a moment, a day, a time of day and days of the week.
+// One text read as a moment, a day, a time of day, a span and days of the week.
 #include "fuzz.h"
 
 #include "base/zone.h"
 #include "calendar/date.h"
 #include "calendar/days.h"
-#include "calendar/time_of_day.h"
+#include "calendar/span.h"
 #include "calendar/when.h"
 
 static void check_moment(const char *text, Scene scene) {
@@ -38,6 +38,17 @@ static void check_time_of_day(const char *text) {
     CHECK(again == second && second >= 0 && second < S_PER_DAY);
 }
 
+static void check_span(const char *text) {
+    int from_s, until_s, from_again_s, until_again_s;
+    if (!fuzz_ok(span_parse(text, &from_s, &until_s, fuzz_fault())))
+        return;
+    g_autofree char *written =
+        g_strconcat(time_of_day_format(from_s).text, "-", time_of_day_format(until_s).text, NULL);
+    Fault fault;
+    CHECK_OK(span_parse(written, &from_again_s, &until_again_s, &fault), fault);
+    CHECK(from_again_s == from_s && until_again_s == until_s);
+}
+
 static void check_days(const char *text) {
     uint8_t days, again;
     if (!fuzz_ok(days_parse(text, &days, fuzz_fault())))
@@ -54,5 +65,6 @@ void fuzz_one(const uint8_t *data, size_t size) {
     check_moment(text, fuzz_scene(size));
     check_day(text, fuzz_scene(size));
     check_time_of_day(text);
+    check_span(text);
     check_days(text);
 }

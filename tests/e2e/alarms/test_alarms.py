@@ -204,7 +204,8 @@ def test_every_field_comes_back_and_can_be_changed_or_removed(monday):
               "fade": "30s", "priority": "urgent", "ring_for": "2m", "snooze": "5m"}
     reply = monday.post("/v1/alarms", fields)
     alarm = reply.ok(201)
-    assert alarm == fields | {"id": "1", "state": "scheduled", "snoozed_until": None,
+    assert alarm == fields | {"summary": alarm["summary"],
+                              "id": "1", "state": "scheduled", "snoozed_until": None,
                               "skipped": None, "next": "2027-03-03T07:30:00+09:00"}
     restart_at(monday, MONDAY)
     assert monday.get(reply.headers["Location"]).ok() == alarm

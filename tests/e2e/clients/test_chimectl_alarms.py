@@ -18,7 +18,8 @@ def monday(launch):
 def test_the_list_goes_by_the_daemons_clock(monday):
     assert "No alarms" in ctl(monday, "alarms").out
     assert ctl(monday, "alarm", "add", "7:30am", "--days", "mon-fri", "--label", "Work").out == \
-        "Alarm 1 (Work) rings today 07:30, in 7 h 12 min.\nIt rings for 10 min.\n"
+        "Alarm 1 (Work) rings today 07:30, in 7 h 12 min.\n" \
+        "Every Monday to Friday at 07:30; rings for 10 minutes.\n"
     ctl(monday, "alarm", "add", "tomorrow", "6", "pm", "--sound", "doorbell", "--label", "目覚まし")
     ctl(monday, "alarm", "add", "--cron", "0 9 25 12 *", "--id", "xmas")
     ctl(monday, "alarm", "add", "8:00:30", "--days", "wed", "--tz", "Asia/Tokyo", "--enabled=no")
@@ -59,6 +60,9 @@ def test_an_alarms_life(monday):
 @pytest.mark.parametrize("line, duration, label", [
     ("timer 4m tea", "4m", "tea"), ("timer 1h 30m roast at 180", "1h30m", "roast at 180"),
     ("timer 10 minutes", "10m", ""), ("timer 7m 3 eggs", "7m", "3 eggs"),
+    ("timer 1 hour and a half", "1h30m", ""), ("timer 1h 30", "1h30m", ""),
+    ("timer 1h 30 roast", "1h30m", "roast"), ("timer 10m 12 eggs", "10m", "12 eggs"),
+    ("timer half an hour nap", "30m", "nap"), ("timer 5m a second pot", "5m", "a second pot"),
     ("timer 1m -- --json", "1m", "--json"), ("alarm add in 2 hours --label=a=b", "2h", "a=b"),
 ])
 def test_timer_arguments(chimed, line, duration, label):
@@ -91,7 +95,7 @@ def test_a_script_can_wait_for_an_alarm_through_a_restart(chimed):
         chimed.stop()
         chimed.start().patch("/v1/alarms/t", {"in": "50ms"}).ok()
         assert process.wait(PATIENCE_S) == 0
-        assert process.stdout.read() == b"It plays once.\nAlarm t is done.\n"
+        assert process.stdout.read() == b"Once, after 1 hour; plays beep once.\nAlarm t is done.\n"
 
 
 def test_calendars(chimed, tmp_path):
@@ -148,10 +152,10 @@ def test_slips_on_the_command_line_are_named(shared_chimed, tmp_path, line, advi
 
 def test_it_says_how_long_an_alarm_sounds_and_why_it_may_not(monday):
     added = ctl(monday, "alarm", "add", "7:00", "daily", "--sound=doorbell", "--fade=1m")
-    assert added.out.endswith("It plays once.\n") and "fade of 1m" in added.err
-    assert "plays 3 times" in ctl(monday, "alarm", "edit", 1, "--repeat=3").out
+    assert added.out.endswith("plays doorbell once.\n") and "fade of 1m" in added.err
+    assert "plays doorbell 3 times" in ctl(monday, "alarm", "edit", 1, "--repeat=3").out
     ctl(monday, "alarm", "edit", 1, "--ring-for=5m")
-    assert "rings for 5 min" in ctl(monday, "alarm", "show", 1).out
+    assert "plays doorbell for 5 min" in ctl(monday, "alarm", "show", 1).out
     assert "--days ''" in ctl(monday, "alarm", "edit", 1, "tomorrow", "8am", status=2).err
     ctl(monday, "settings", "--volume=0")
     assert "0, so nothing will be heard" in ctl(monday, "status").out
@@ -177,5 +181,5 @@ def test_enabling_a_spent_timer_says_how_to_start_it(chimed):
 
 
 def test_only_a_repeat_above_one_is_said_to_end_the_ring(monday):
-    assert "It rings for 10" in ctl(monday, "alarm", "add", "8:00", "--repeat=1").out
-    assert "It plays 2 times" in ctl(monday, "alarm", "add", "8:00", "--repeat=2").out
+    assert "; rings for 10" in ctl(monday, "alarm", "add", "8:00", "--repeat=1").out
+    assert "; rings 2 times" in ctl(monday, "alarm", "add", "8:00", "--repeat=2").out

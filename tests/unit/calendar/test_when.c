@@ -3,6 +3,7 @@
 #include "base/units.h"
 #include "base/zone.h"
 #include "calendar/days.h"
+#include "calendar/span.h"
 #include "calendar/when.h"
 
 #define NOW_NS (INT64_C(1803891600) * NS_PER_S) // Monday 2027-03-01, 10:00 in Berlin
@@ -54,6 +55,14 @@ TEST(a_time_alone_is_the_next_such_time) {
         {" 7 pm\n", "2027-03-01T19:00:00"},
         {"9:30Z", "2027-03-01T10:30:00"},
         {"8 in the evening", "2027-03-01T20:00:00"},
+        {"7:30p", "2027-03-01T19:30:00"},
+        {"7pm.", "2027-03-01T19:00:00"},
+        {"7 30 pm", "2027-03-01T19:30:00"},
+        {"11 at night", "2027-03-01T23:00:00"},
+        {"2 at night", "2027-03-02T02:00:00"},
+        {"12 in the evening", "2027-03-02T00:00:00"},
+        {"12:30 at night", "2027-03-02T00:30:00"},
+        {"07:30 in the evening", "2027-03-01T19:30:00"},
         {"7 o'clock in the morning", "2027-03-02T07:00:00"},
     };
     check_instants(CASES, G_N_ELEMENTS(CASES), NOW_NS);
@@ -65,6 +74,10 @@ TEST(days_are_named_in_words_or_dates) {
         {"7pm Tomorrow", "2027-03-02T19:00:00"},
         {"today at 7am", "2027-03-01T07:00:00"},
         {"tonight at 11", "2027-03-01T23:00:00"},
+        {"tonight 05:30", "2027-03-02T05:30:00"},
+        {"tonight 5:30", "2027-03-01T17:30:00"},
+        {"tonight at 12", "2027-03-02T00:00:00"},
+        {"friday night at 12", "2027-03-06T00:00:00"},
         {"tonight 1am", "2027-03-02T01:00:00"},
         {"midnight tonight", "2027-03-02T00:00:00"},
         {"tomorrow morning at 7", "2027-03-02T07:00:00"},
@@ -96,6 +109,8 @@ TEST(machines_spell_instants_in_many_ways) {
         {"2027-03-01T07:30 02:00", "2027-03-01T06:30:00"},
         {"2027-03-01 07:30:00 02:00", "2027-03-01T06:30:00"},
         {"2027-03-01 07:30:00,5 +0200", "2027-03-01T06:30:00.500"},
+        {"2027-03-01 07:30-05:00", "2027-03-01T13:30:00"},
+        {"2027-03-01 07:30 -0800", "2027-03-01T16:30:00"},
         {"20270301T073000Z", "2027-03-01T08:30:00"},
         {"Mon, 01 Mar 2027 07:30:00 GMT", "2027-03-01T08:30:00"},
         {"Mon Mar  1 07:30:00 UTC 2027", "2027-03-01T08:30:00"},
@@ -137,6 +152,17 @@ TEST(what_is_unclear_is_refused_with_the_cause) {
         {"7am EST", "'est'"},
         {"07:00-09:00", "'-09:00'"},
         {"2027-03-01 07:00 09:00", "'09:00'"},
+        {"Dec 24 9:00-10:00", "is a range"},
+        {"2027-12-24 09:00 - 10:00", "is a range"},
+        {"Dec 24 11am-1", "is a range"},
+        {"7am in the evening", "does not fit"},
+        {"7pm tomorrow morning", "does not fit"},
+        {"friday 2 at night", "either end"},
+        {"in 1:30", "not a time"},
+        {"every 2h", "not a time"},
+        {"this weekend 9am", "once or again"},
+        {"7am weekly", "needs a day"},
+        {"7am WET", "'wet'"},
         {"7am 8am", "'8am'"},
         {"9999-01-01 7am", "2199"},
         {"1969-01-01 7am", "1970"},
@@ -165,16 +191,55 @@ TEST(a_time_of_day_stands_alone) {
     assert_false(when_parse_time_of_day("", &second, &fault));
 }
 
+TEST(each_end_of_a_span_is_read_by_the_other) {
+    static const Case CASES[] = {{"1:00-3:00pm", "13:00-15:00"},
+                                 {"1pm-2:30", "13:00-14:30"},
+                                 {"22-7", "22:00-07:00"},
+                                 {"9-5pm", "09:00-17:00"},
+                                 {"10 to 7am", "22:00-07:00"},
+                                 {"8pm-8", "20:00-08:00"},
+                                 {"01:00-3pm", "01:00-15:00"},
+                                 {"10:00-07:00", "10:00-07:00"},
+                                 {"between noon and 2", "12:00-14:00"},
+                                 {"from 10 till midnight", "22:00-00:00"},
+                                 {"10-7", "refused"},
+                                 {"22-7 daily", "refused"}};
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        int from_s, until_s;
+        g_autofree char *read = span_parse(CASES[i].text, &from_s, &until_s, &(Fault){0})
+                                    ? g_strconcat(time_of_day_format(from_s).text, "-",
+                                                  time_of_day_format(until_s).text, NULL)
+                                    : g_strdup("refused");
+        assert_string_equal(read, CASES[i].expected);
+    }
+}
+
 TEST(weekdays_are_read_as_people_mean_them) {
     static const Case CASES[] = {
-        {"MON-FRI", "mon-fri"},          {"Fri-Mon", "mon,fri-sun"},
-        {"monday, tuesday", "mon,tue"},  {"weekdays", "mon-fri"},
-        {"weekends", "sat,sun"},         {"every day", "daily"},
-        {"mon \u2013 wed", "mon-wed"},   {"Mon. to Thurs.", "mon-thu"},
-        {"mo we fr", "mon,wed,fri"},     {"Tuesdays and Thursdays", "tue,thu"},
-        {"sat/sun", "sat,sun"},          {"mon..wed", "mon-wed"},
-        {"weekdays,sat", "mon-sat"},     {"sun-sat", "daily"},
-        {"all weekend days", "sat,sun"}, {"tues,weds", "tue,wed"},
+        {"MON-FRI", "mon-fri"},
+        {"Fri-Mon", "mon,fri-sun"},
+        {"monday, tuesday", "mon,tue"},
+        {"weekdays", "mon-fri"},
+        {"weekends", "sat,sun"},
+        {"every day", "daily"},
+        {"mon \u2013 wed", "mon-wed"},
+        {"Mon. to Thurs.", "mon-thu"},
+        {"mo we fr", "mon,wed,fri"},
+        {"Tuesdays and Thursdays", "tue,thu"},
+        {"sat/sun", "sat,sun"},
+        {"mon..wed", "mon-wed"},
+        {"weekdays,sat", "mon-sat"},
+        {"sun-sat", "daily"},
+        {"all weekend days", "sat,sun"},
+        {"tues,weds", "tue,wed"},
+        {"M-F", "mon-fri"},
+        {"MWF", "mon,wed,fri"},
+        {"TTh", "tue,thu"},
+        {"MTWTF", "mon-fri"},
+        {"MoWeFr", "mon,wed,fri"},
+        {"SaSu", "sat,sun"},
+        {"mon-fri daily", "mon-fri"},
+        {"sat,daily", "daily"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         Fault fault;
@@ -191,9 +256,13 @@ TEST(weekdays_are_read_as_people_mean_them) {
 }
 
 TEST(unclear_weekdays_are_refused) {
-    static const Case CASES[] = {
-        {"1-5", "Sunday or Monday"}, {"mon,tus", "'tus'"}, {"t", "'t'"},
-        {"mon-", "'mon-'"},          {"", "not a day"},    {"daily except sun", "'except sun'"}};
+    static const Case CASES[] = {{"1-5", "Sunday or Monday"},
+                                 {"mon,tus", "'tus'"},
+                                 {"t", "'t'"},
+                                 {"MT", "'MT'"},
+                                 {"mon-", "'mon-'"},
+                                 {"", "not a day"},
+                                 {"daily except sun", "'except sun'"}};
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         Fault fault;
         uint8_t days;
@@ -211,6 +280,7 @@ int main(void) {
         cmocka_unit_test(within_a_repeated_hour_the_second_pass_may_be_next),
         cmocka_unit_test(what_is_unclear_is_refused_with_the_cause),
         cmocka_unit_test(a_time_of_day_stands_alone),
+        cmocka_unit_test(each_end_of_a_span_is_read_by_the_other),
         cmocka_unit_test(weekdays_are_read_as_people_mean_them),
         cmocka_unit_test(unclear_weekdays_are_refused),
     };
