@@ -13,7 +13,7 @@ void rows_put_calendar(Batch *batch, const NamedCalendar *named);
 
 typedef struct {
     void (*found)(void *context, Alarm *alarm);
-    // Its row is whole and is kept, but the host no longer knows its zone.
+    // Damage took it; or its row is whole and is kept, but the host no longer knows its zone.
     void (*unusable)(void *context, const char *id, const char *reason);
     void *context;
 } AlarmReader;

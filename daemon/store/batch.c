@@ -33,6 +33,15 @@ bool batch_is_empty(const Batch *batch) {
     return !batch->rows->len && !batch->records->len;
 }
 
+bool batch_replaces_all(const Batch *batch) {
+    unsigned emptied = 1U << TABLE_SETTINGS;
+    for (guint i = 0; i < batch->rows->len; i++) {
+        const BatchRow *row = &g_array_index(batch->rows, BatchRow, i);
+        emptied |= row->name ? 0 : 1U << row->table;
+    }
+    return emptied == (1U << TABLE_COUNT) - 1;
+}
+
 void batch_put(Batch *batch, Table table, const char *name, char *body) {
     BatchRow row = {table, g_strdup(name), body};
     g_array_append_val(batch->rows, row);

@@ -34,6 +34,8 @@ Batch batch_new(void);
 void batch_clear(Batch *batch);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Batch, batch_clear)
 bool batch_is_empty(const Batch *batch);
+// Whether it empties every table but that of the settings, as restoring a backup does.
+bool batch_replaces_all(const Batch *batch);
 
 // Takes `body`.
 void batch_put(Batch *batch, Table table, const char *name, char *body);

@@ -15,7 +15,7 @@ enum { APPLICATION_ID = 0x43484d44 /* CHMD */ };
     "PRAGMA locking_mode=EXCLUSIVE; PRAGMA synchronous=FULL; PRAGMA cache_size=-128;"              \
     "PRAGMA temp_store=MEMORY; PRAGMA wal_autocheckpoint=256; PRAGMA journal_size_limit=1100000"
 
-bool database_damaged(const char *path, const char *cause, Fault *fault) {
+static bool refuse(const char *path, const char *cause, Fault *fault) {
     return fault_set(fault, FAULT_UNAVAILABLE,
                      "%s is damaged (%.120s), and has been left as it is. Move it out of that "
                      "folder, with " DATABASE_NAME "-wal if that is there; then start chimed and "
@@ -23,10 +23,15 @@ bool database_damaged(const char *path, const char *cause, Fault *fault) {
                      path, cause);
 }
 
+bool database_met_damage(sqlite3 *database) {
+    int code = sqlite3_errcode(database);
+    return code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR;
+}
+
 bool database_fail(sqlite3 *database, const char *path, Fault *fault) {
     int code = sqlite3_errcode(database), error = sqlite3_system_errno(database);
-    if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB || code == SQLITE_ERROR)
-        return database_damaged(path, sqlite3_errmsg(database), fault);
+    if (database_met_damage(database))
+        return refuse(path, sqlite3_errmsg(database), fault);
     if (code == SQLITE_BUSY)
         return fault_set(fault, FAULT_UNAVAILABLE, "another program has %s open; close that first",
                          path);
@@ -73,15 +78,14 @@ static bool check_identity(sqlite3 *database, const char *path, int newest, int 
                          "this one another --state-dir",
                          path, version, newest);
     if (!ours || version < 1)
-        return database_damaged(path, "it is empty, or not a chimed database", fault);
+        return refuse(path, "it is empty, or not a chimed database", fault);
     *found = version;
     return true;
 }
 
-bool database_check(sqlite3 *database, const char *path, Fault *fault) {
-    g_autoptr(sqlite3_stmt) row = ask(database, path, "PRAGMA quick_check(1)", fault);
-    return row && (!g_strcmp0((const char *)sqlite3_column_text(row, 0), "ok") ||
-                   database_damaged(path, "its pages do not fit together", fault));
+bool database_is_whole(sqlite3 *database) {
+    g_autoptr(sqlite3_stmt) row = ask(database, "", "PRAGMA quick_check(1)", &(Fault){0});
+    return row && !g_strcmp0((const char *)sqlite3_column_text(row, 0), "ok");
 }
 
 // A commit that changes nothing lands on its first frame, and so breaks its chain of checksums.
@@ -127,7 +131,9 @@ static bool make_file(const char *path, sqlite3 *original, const char *sql, Faul
     bool made =
         (sqlite3_open(draft, &database) == SQLITE_OK || database_fail(database, path, fault)) &&
         run(database, path, "PRAGMA journal_mode=OFF", fault) &&
-        (original ? copy_pages(original, database, path, fault) : run(database, path, sql, fault));
+        (original ? copy_pages(original, database, path, fault)
+                  : run(database, path, sql, fault)) &&
+        run(database, path, "PRAGMA journal_mode=WAL", fault);
     sqlite3_close(database);
     if (made && publish(draft, path, fault))
         return true;
@@ -139,12 +145,31 @@ bool database_copy(sqlite3 *database, const char *path, Fault *fault) {
     return make_file(path, database, NULL, fault);
 }
 
+bool database_replace(sqlite3 *database, const char *path, const char *kept, Fault *fault) {
+    // By links, so that the folder is never without a database.
+    g_autofree char *log = g_strconcat(path, "-wal", NULL);
+    g_autofree char *kept_log = g_strconcat(kept, "-wal", NULL);
+    if ((link(path, kept) && errno != ENOENT) || (link(log, kept_log) && errno != ENOENT))
+        return fault_set(fault, FAULT_STORAGE, "%s: %s", kept, g_strerror(errno));
+    return make_file(path, database, NULL, fault);
+}
+
+static char *creation_sql(const Migration *migrations, int version) {
+    g_autofree char *schema = schema_upgrade_sql(migrations, 0, version);
+    return g_strdup_printf("BEGIN; %s PRAGMA application_id=%d; COMMIT", schema, APPLICATION_ID);
+}
+
 static bool create(const char *path, const Migration *migrations, Fault *fault) {
-    g_autofree char *schema = schema_upgrade_sql(migrations, 0);
-    g_autofree char *sql =
-        g_strdup_printf("BEGIN; %s PRAGMA application_id=%d; COMMIT; PRAGMA journal_mode=WAL",
-                        schema, APPLICATION_ID);
+    g_autofree char *sql = creation_sql(migrations, schema_version(migrations));
     return make_file(path, NULL, sql, fault);
+}
+
+sqlite3 *database_in_memory(const Migration *migrations, int version) {
+    g_autofree char *sql = creation_sql(migrations, version);
+    sqlite3 *database = NULL;
+    if (sqlite3_open(":memory:", &database) || sqlite3_exec(database, sql, NULL, NULL, NULL))
+        g_error("cannot make a database in memory: %s", sqlite3_errmsg(database));
+    return database;
 }
 
 static sqlite3 *connect_to(const char *path, const char *name, int flags, int newest, int *version,
@@ -154,6 +179,9 @@ static sqlite3 *connect_to(const char *path, const char *name, int flags, int ne
     // Its pool for small allocations would stay resident, and saves us nothing.
     if (opened)
         sqlite3_db_config(database, SQLITE_DBCONFIG_LOOKASIDE, NULL, 0, 0);
+    // Or SQLite would read nothing of a file that is cut short, or has one bad table in its schema.
+    if (opened)
+        sqlite3_db_config(database, SQLITE_DBCONFIG_WRITABLE_SCHEMA, true, NULL);
     if (!opened)
         database_fail(database, path, fault);
     else if (flags & SQLITE_OPEN_READWRITE && sqlite3_db_readonly(database, "main"))
@@ -171,7 +199,7 @@ sqlite3 *database_open(const char *path, const Migration *migrations, int *versi
         return NULL;
     // SQLite would take it for a new database, and delete its log.
     if (!stat(path, &status) && !status.st_size) {
-        database_damaged(path, "it is empty", fault);
+        refuse(path, "it is empty", fault);
         return NULL;
     }
     return connect_to(path, path, SQLITE_OPEN_READWRITE, schema_version(migrations), version,

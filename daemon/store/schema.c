@@ -28,12 +28,12 @@ int schema_version(const Migration *migrations) {
     return version;
 }
 
-char *schema_upgrade_sql(const Migration *migrations, int version) {
+char *schema_upgrade_sql(const Migration *migrations, int from, int to) {
     GString *sql = g_string_new(NULL);
-    for (int next = version + 1; next <= schema_version(migrations); next++)
+    for (int next = from + 1; next <= to; next++)
         for (const Migration *each = migrations; each->sql; each++)
             if (each->version == next)
                 g_string_append_printf(sql, "%s;", each->sql);
-    g_string_append_printf(sql, "PRAGMA user_version=%d;", schema_version(migrations));
+    g_string_append_printf(sql, "PRAGMA user_version=%d;", to);
     return g_string_free(sql, false);
 }

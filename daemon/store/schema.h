@@ -32,6 +32,6 @@ typedef struct {
 extern const Migration MIGRATIONS[];
 
 int schema_version(const Migration *migrations);
-// The SQL that brings a database up from `version`, which is 0 for a new one: by version, and then
-// in the list's order. The caller frees it.
-char *schema_upgrade_sql(const Migration *migrations, int version);
+// The SQL that brings a database from one version, which is 0 for a new one, to another: by
+// version, and then in the list's order. The caller frees it.
+char *schema_upgrade_sql(const Migration *migrations, int from, int to);

@@ -1,6 +1,8 @@
 #include "store/store.h"
 
+#include "host/log.h"
 #include "store/database.h"
+#include "store/salvage.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -15,8 +17,9 @@ struct Store {
     const Migration *migrations;
     int version; // the format that `database` has; 0 without one
     char *trouble;
+    char *damage; // once this is set, the file is left as it is
     bool is_new;
-    bool unfit; // it must be left as it was found
+    bool is_salvage; // `database` is in memory, and holds what could be read of the file
 };
 
 static bool take_folder(Store *store, const char *folder, Fault *fault) {
@@ -50,6 +53,26 @@ static bool attach(Store *store, Fault *fault) {
     return store->database || (fault->kind == FAULT_STORAGE && fault_prefix(fault, "cannot read "));
 }
 
+void store_report_damage(Store *store, const char *cause) {
+    if (!store->damage)
+        store->damage = g_strdup_printf(
+            "%s is damaged (%.80s), and is left as it is. All that could be read is in use. To "
+            "store "
+            "changes again, restore a backup with PUT /v1/backup: an earlier one, or one made now",
+            store->path, cause);
+}
+
+// No statement may be open. Returns whether it changed the database.
+static bool salvage_if_damaged(Store *store) {
+    if (!store->damage || store->is_salvage)
+        return false;
+    sqlite3 *salvage = database_in_memory(store->migrations, store->version);
+    salvage_tables(store->database, salvage);
+    database_close(store->database, false);
+    store->database = salvage;
+    return store->is_salvage = true;
+}
+
 Store *store_open(const char *folder, Fault *fault) {
     return store_open_with(folder, MIGRATIONS, fault);
 }
@@ -62,20 +85,23 @@ Store *store_open_with(const char *folder, const Migration *migrations, Fault *f
                      .path = g_build_filename(here, folder, DATABASE_NAME, NULL),
                      .migrations = migrations};
     store->is_new = access(store->path, F_OK) && errno == ENOENT;
-    if (take_folder(store, folder, fault) && attach(store, fault) &&
-        (!store->database || database_check(store->database, store->path, fault)))
-        return store;
-    store->unfit = true;
-    store_close(store);
-    return NULL;
+    if (!take_folder(store, folder, fault) || !attach(store, fault)) {
+        store_close(store);
+        return NULL;
+    }
+    if (store->database && !database_is_whole(store->database))
+        store_report_damage(store, "its pages do not fit together");
+    salvage_if_damaged(store);
+    return store;
 }
 
 void store_close(Store *store) {
-    database_close(store->database, !store->unfit);
+    database_close(store->database, !store->damage);
     if (store->folder_fd >= 0)
         close(store->folder_fd);
     g_free(store->path);
     g_free(store->trouble);
+    g_free(store->damage);
     g_free(store);
 }
 
@@ -88,7 +114,11 @@ bool store_is_outdated(const Store *store) {
 }
 
 const char *store_trouble(const Store *store) {
-    return store->trouble;
+    return store->damage ?: store->trouble;
+}
+
+const char *store_damage(const Store *store) {
+    return store->damage;
 }
 
 static sqlite3_stmt *prepare(Store *store, const char *format, ...) G_GNUC_PRINTF(2, 3);
@@ -105,9 +135,10 @@ static sqlite3_stmt *prepare(Store *store, const char *format, ...) {
 }
 
 static bool fail(Store *store, Fault *fault) {
-    database_fail(store->database, store->path, fault);
-    store->unfit |= fault->kind != FAULT_STORAGE;
-    return false;
+    if (!database_met_damage(store->database))
+        return database_fail(store->database, store->path, fault);
+    store_report_damage(store, sqlite3_errmsg(store->database));
+    return fault_set(fault, FAULT_STORAGE, "%s", store->damage);
 }
 
 static void bind_text(sqlite3_stmt *statement, int index, const char *text) {
@@ -166,8 +197,10 @@ static bool keep_copy(Store *store, Fault *fault) {
 }
 
 static bool transact(Store *store, const Batch *batch, Fault *fault) {
-    g_autofree char *upgrade =
-        store_is_outdated(store) ? schema_upgrade_sql(store->migrations, store->version) : NULL;
+    g_autofree char *upgrade = store_is_outdated(store)
+                                   ? schema_upgrade_sql(store->migrations, store->version,
+                                                        schema_version(store->migrations))
+                                   : NULL;
     if (upgrade && !keep_copy(store, fault))
         return false;
     bool written = run(store, "BEGIN IMMEDIATE", fault) && (!upgrade || run(store, upgrade, fault));
@@ -180,21 +213,33 @@ static bool transact(Store *store, const Batch *batch, Fault *fault) {
         return true;
     }
     sqlite3_exec(store->database, "ROLLBACK", NULL, NULL, NULL);
-    if (written)
+    if (written && !store->damage)
         database_spoil_failed_commit(store->database, store->version);
     return false;
 }
 
-static bool is_writable(Store *store, Fault *fault) {
-    if (store->unfit)
-        return database_damaged(store->path, "this was found after the start", fault);
-    if (store->trouble)
+static bool replace_damaged_file(Store *store, Fault *fault) {
+    g_autofree char *kept = g_strdup_printf("%s.damaged-%08x", store->path, g_random_int());
+    salvage_if_damaged(store);
+    if (!database_replace(store->database, store->path, kept, fault))
+        return false;
+    log_warning("the damaged database is now %s", kept);
+    g_clear_pointer(&store->damage, g_free);
+    store->is_salvage = false;
+    attach(store, fault);
+    return true;
+}
+
+static bool is_writable(Store *store, const Batch *batch, Fault *fault) {
+    if (store->damage && batch_replaces_all(batch) && !replace_damaged_file(store, fault))
+        return false;
+    if (store->trouble && !store->damage)
         attach(store, fault);
-    return !store->trouble || fault_set(fault, FAULT_STORAGE, "%s", store->trouble);
+    return !store_trouble(store) || fault_set(fault, FAULT_STORAGE, "%s", store_trouble(store));
 }
 
 bool store_write(Store *store, const Batch *batch, Fault *fault) {
-    if (is_writable(store, fault) && transact(store, batch, fault))
+    if (is_writable(store, batch, fault) && transact(store, batch, fault))
         return true;
     fault->kind = FAULT_STORAGE;
     return false;
@@ -207,27 +252,47 @@ static const char *column_text(sqlite3_stmt *statement, int column) {
                                                                                         : NULL;
 }
 
-bool store_read(Store *store, Table table, const char *name, RowReader read, void *context,
-                Fault *fault) {
-    const Migration *origin = &store->migrations[table];
-    if (store->version < origin->version)
-        return true;
-    g_autoptr(sqlite3_stmt) rows = prepare(store, "SELECT name, body FROM %s %s", origin->table,
+// Adds the name of each row that is unfit to `unfit`, as an SQL value.
+static bool read_rows(Store *store, const char *table, const char *name, RowReader read,
+                      void *context, GPtrArray *unfit, Fault *fault) {
+    g_autoptr(sqlite3_stmt) rows = prepare(store, "SELECT name, body FROM %s %s", table,
                                            name ? "WHERE name = ?1" : "ORDER BY name");
     if (name)
         bind_text(rows, 1, name);
     int result = SQLITE_ERROR;
     while (rows && (result = sqlite3_step(rows)) == SQLITE_ROW) {
-        const char *row_name = column_text(rows, 0), *body = column_text(rows, 1);
+        bool is_text = sqlite3_column_type(rows, 0) == SQLITE_TEXT;
+        const char *row_name = is_text ? column_text(rows, 0) : NULL, *body = column_text(rows, 1);
         if (row_name && body && read(context, row_name, body, fault))
             continue;
         g_autofree char *cause =
-            g_strdup_printf("%s, '%s': %s", origin->table, row_name ? row_name : "?",
+            g_strdup_printf("%s, '%.64s': %s", table, row_name ?: "?",
                             row_name && body ? fault->detail : "it is not text");
-        store->unfit = true;
-        return database_damaged(store->path, cause, fault);
+        log_error("a damaged row is left out: %s", cause);
+        g_autofree char *summary = g_strdup_printf("a row of its %s makes no sense", table);
+        store_report_damage(store, summary);
+        g_ptr_array_add(unfit, sqlite3_value_dup(sqlite3_column_value(rows, 0)));
     }
     return result == SQLITE_DONE || fail(store, fault);
+}
+
+bool store_read(Store *store, Table table, const char *name, RowReader read, void *context,
+                Fault *fault) {
+    const Migration *origin = &store->migrations[table];
+    if (store->version < origin->version)
+        return true;
+    g_autoptr(GPtrArray) unfit = g_ptr_array_new_with_free_func((GDestroyNotify)sqlite3_value_free);
+    if (!read_rows(store, origin->table, name, read, context, unfit, fault) && !store->damage)
+        return false;
+    salvage_if_damaged(store);
+    // The salvage may become the next file.
+    for (guint i = 0; i < unfit->len; i++) {
+        g_autoptr(sqlite3_stmt) drop =
+            prepare(store, "DELETE FROM %s WHERE name = ?1", origin->table);
+        sqlite3_bind_value(drop, 1, unfit->pdata[i]);
+        sqlite3_step(drop);
+    }
+    return true;
 }
 
 bool history_filter_matches(const HistoryFilter *filter, const Record *record) {
@@ -237,12 +302,13 @@ bool history_filter_matches(const HistoryFilter *filter, const Record *record) {
                              strchr(".", record->type[strlen(filter->type)]));
 }
 
-bool store_read_history(Store *store, const HistoryFilter *filter, GString *json, Fault *fault) {
+static bool read_history(Store *store, const HistoryFilter *filter, GString *json, Fault *fault) {
     if (!store->database)
         return true;
     g_autoptr(sqlite3_stmt) rows =
         prepare(store,
-                "SELECT json FROM (SELECT * FROM %s UNION ALL SELECT * FROM %s) WHERE (?1 IS NULL "
+                "SELECT iif(json_valid(json), json, NULL) FROM (SELECT * FROM %s UNION ALL SELECT "
+                "* FROM %s) WHERE (?1 IS NULL "
                 "OR alarm = ?1) AND (?2 IS NULL OR instr(type || '.', ?2 || '.') = 1) ORDER BY "
                 "number DESC LIMIT %d",
                 LOG_TABLE_NAMES[LOG_OF_ALARMS], LOG_TABLE_NAMES[LOG_OF_OTHERS], filter->limit);
@@ -257,7 +323,14 @@ bool store_read_history(Store *store, const HistoryFilter *filter, GString *json
     return result == SQLITE_DONE || fail(store, fault);
 }
 
-bool store_last_record_number(Store *store, int64_t *number, Fault *fault) {
+bool store_read_history(Store *store, const HistoryFilter *filter, GString *json, Fault *fault) {
+    gsize length = json->len;
+    return read_history(store, filter, json, fault) ||
+           (salvage_if_damaged(store) &&
+            read_history(store, filter, g_string_truncate(json, length), fault));
+}
+
+static bool read_last_number(Store *store, int64_t *number, Fault *fault) {
     int64_t highest = 0;
     for (int log = 0; store->database && log < LOG_COUNT; log++) {
         g_autoptr(sqlite3_stmt) last = prepare(
@@ -268,6 +341,12 @@ bool store_last_record_number(Store *store, int64_t *number, Fault *fault) {
         else if (result != SQLITE_DONE)
             return fail(store, fault);
     }
-    *number = highest;
+    // A damaged number must leave room to count on.
+    *number = MIN(highest, INT64_MAX / 2);
     return true;
+}
+
+bool store_last_record_number(Store *store, int64_t *number, Fault *fault) {
+    return read_last_number(store, number, fault) ||
+           (salvage_if_damaged(store) && read_last_number(store, number, fault));
 }

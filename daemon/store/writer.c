@@ -63,6 +63,11 @@ static void set_error(Writer *writer, const char *error) {
     events_emit(writer->events, error ? "storage.failed" : "storage.restored", writer_json(writer));
 }
 
+void writer_notice_damage(Writer *writer) {
+    if (store_damage(writer->store))
+        set_error(writer, store_damage(writer->store));
+}
+
 static void settle_flush(Writer *writer, bool stored) {
     for (guint i = 0; i < writer->carriers->len; i++) {
         const Carrier *carrier = &g_array_index(writer->carriers, Carrier, i);
@@ -78,7 +83,9 @@ static void finish_job(void *context) {
     ActiveJob *active = writer->active;
     if (active->job.flushes)
         settle_flush(writer, active->succeeded);
-    if (active->tried_disk)
+    if (store_damage(writer->store))
+        writer_notice_damage(writer);
+    else if (active->tried_disk)
         set_error(writer, active->succeeded ? NULL : active->fault.detail);
     if (active->tried_disk && !active->succeeded)
         fault_prefix(&active->fault, "this could not be stored: ");
@@ -158,7 +165,8 @@ Writer *writer_new(sd_event *loop, Events *events, Store *store, Fault *fault) {
                        .next_job_timer = timer_new(loop, start_next_job, writer),
                        .flush_timer = timer_new(loop, on_flush_due, writer)};
     schedule_flush(writer, store_is_outdated(store) ? 0 : NEVER);
-    set_error(writer, store_trouble(store));
+    if (!store_damage(store))
+        set_error(writer, store_trouble(store));
     return writer;
 }
 

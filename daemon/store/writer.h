@@ -41,6 +41,8 @@ void writer_submit(Writer *writer, WriterJob job);
 void writer_carry(Writer *writer, Carrier carrier);
 // Has a flush begin no later than this monotonic time, unless the disk is failing.
 void writer_flush_by(Writer *writer, int64_t monotonic_ns);
+// Announces damage that was found by reading the store directly, before the loop runs.
+void writer_notice_damage(Writer *writer);
 // Why the last write failed, or NULL if it did not.
 const char *writer_error(const Writer *writer);
 // {"ok", "error"}. The caller frees it.

@@ -4,6 +4,7 @@
 //   disk-full        writes fail with ENOSPC
 //   disk-read-only   writes, and opening for writing, fail with EROFS
 //   disk-unsynced    syncs fail with EIO
+//   disk-worn        a read of the byte at the offset that the flag holds fails with EIO
 //   disk-stalled     syncs wait until the flag goes, and make the file "disk-waiting" meanwhile
 //
 // Each write or sync there also adds a byte to "disk-log". With $BAD_DISK_KILL_AT set to N, the
@@ -92,6 +93,17 @@ static bool may_sync(int fd) {
     return !refuses("unsynced", EIO);
 }
 
+static bool may_read(int fd, off64_t offset, size_t size) {
+    char text[24] = "";
+    int flag =
+        is_open_on_disk(fd) ? openat(AT_FDCWD, beside("worn").text, O_RDONLY | O_CLOEXEC) : -1;
+    if (flag < 0)
+        return true;
+    off64_t worn = read(flag, text, sizeof text - 1) > 0 ? strtoll(text, NULL, 10) : -1;
+    close(flag);
+    return worn < offset || worn >= offset + (off64_t)size || !refuses("worn", EIO);
+}
+
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's names are reserved
 int open64(const char *path, int flags, ...) {
     va_list arguments;
@@ -101,6 +113,10 @@ int open64(const char *path, int flags, ...) {
     if (is_on_disk(path) && flags & (O_ACCMODE | O_CREAT) && refuses("read-only", EROFS))
         return -1;
     return REAL(open64)(path, flags, mode);
+}
+
+ssize_t pread64(int fd, void *bytes, size_t size, off64_t offset) {
+    return may_read(fd, offset, size) ? REAL(pread64)(fd, bytes, size, offset) : -1;
 }
 
 ssize_t write(int fd, const void *bytes, size_t size) {

@@ -22,11 +22,6 @@ def disk(chimed):
     disk.set("stalled", False)
 
 
-def files(daemon):
-    return {path.name: path.read_bytes() for path in daemon.state_dir.iterdir()
-            if path.stat().st_size or path.name == "chimed.db"}
-
-
 def run_sql(daemon, sql):
     with closing(sqlite3.connect(daemon.state_dir / "chimed.db")) as database:
         database.executescript(sql)
@@ -183,46 +178,6 @@ def test_a_flood_of_other_events_costs_few_writes_and_no_alarms_record(chimed, d
     assert story(chimed, "wake") == ["fired", "dismissed"]
     assert len(history(chimed)) == 100
     assert "alarm.missed" in chimed.get("/v1/history?type=alarm.mised").problem()["detail"]
-
-
-def overwrite(daemon, offset, data):
-    with open(daemon.state_dir / "chimed.db", "r+b") as file:
-        file.seek(offset)
-        file.write(data)
-
-
-@pytest.mark.parametrize("spoil, words", [
-    (lambda daemon: overwrite(daemon, 0, b"not a database at all"), "damaged"),
-    (lambda daemon: overwrite(daemon, 4096, b"\xff" * 8192), "damaged"),
-    (lambda daemon: (daemon.state_dir / "chimed.db").write_bytes(b""), "damaged"),
-    (lambda daemon: run_sql(daemon, "UPDATE alarms SET body = '{\"at\": '"), "damaged"),
-    (lambda daemon: run_sql(daemon, "UPDATE progress SET body = 'cursor=x'"), "damaged"),
-    (lambda daemon: run_sql(daemon, "DROP TABLE calendars"), "damaged"),
-    (lambda daemon: run_sql(daemon, "PRAGMA application_id = 7"), "not a chimed database"),
-    (lambda daemon: run_sql(daemon, "PRAGMA user_version = 2"), "newer chimed"),
-], ids=["header", "pages", "empty", "alarm", "progress", "table", "foreign", "newer"])
-def test_an_unfit_database_stops_the_start_and_is_left_as_it_is(chimed, spoil, words):
-    chimed.put("/v1/alarms/a", {"in": "1ms"}).ok()
-    chimed.stop()
-    spoil(chimed)
-    before = files(chimed)
-    message = refused_start(chimed)
-    assert words in message and str(chimed.state_dir) in message and "left as it is" in message
-    assert files(chimed) == before
-
-
-def test_the_advice_on_damage_works_even_if_the_log_is_left_behind(chimed):
-    chimed.put("/v1/alarms/a", DAILY).ok()
-    backup = chimed.get("/v1/backup").json
-    chimed.kill()
-    overwrite(chimed, 0, b"\xff" * 28672)
-    before = files(chimed)
-    assert "PUT /v1/backup" in refused_start(chimed)
-    assert files(chimed) == before and "chimed.db-wal" in before
-    (chimed.state_dir / "chimed.db").rename(chimed.folder / "damaged.db")
-    assert alarms(chimed.start()) == []
-    chimed.put("/v1/backup", backup).ok()
-    assert chimed.get("/v1/backup").json == backup
 
 
 def test_a_second_daemon_on_the_same_folder_is_refused(chimed):

@@ -310,6 +310,24 @@ TEST(a_migration_that_fails_halfway_changes_nothing) {
     assert_string_equal(after, before);
 }
 
+TEST(a_damaged_database_is_migrated_when_it_is_replaced) {
+    lay_sample();
+    g_free(run_sql(FILE_NAME, "DROP TABLE calendars"));
+    Store *store = open_store(longer);
+    assert_names(store, TABLE_CALENDARS, "");
+    assert_names(store, TABLE_ALARMS, OLD_ALARMS);
+    g_auto(Batch) batch = batch_new();
+    for (int table = TABLE_SETTINGS + 1; table < TABLE_COUNT; table++) {
+        assert_false(store_write(store, &batch, &fault));
+        batch_delete_all(&batch, (Table)table);
+    }
+    assert_true(store_write(store, &batch, &fault));
+    assert_null(store_trouble(store));
+    assert_names(store, TABLE_NOTES, NEW_NOTES);
+    store_close(store);
+    assert_answer(FILE_NAME, "PRAGMA integrity_check; PRAGMA journal_mode", "ok wal ");
+}
+
 typedef struct {
     sd_event *loop;
     Clock *clock;
@@ -362,7 +380,7 @@ TEST(a_start_that_fails_does_not_migrate) {
 
 TEST(an_unfit_database_is_left_as_it_is) {
     const char *cases[][2] = {
-        {"UPDATE alarms SET body = x'ff'", "it is not text"},
+        {"UPDATE alarms SET body = x'ff'", "a row of its alarms"},
         {"DROP TABLE alarms", "no such table"},
         {"PRAGMA application_id = 7", "not a chimed database"},
         {"PRAGMA user_version = 0", "not a chimed database"},
@@ -374,12 +392,14 @@ TEST(an_unfit_database_is_left_as_it_is) {
         g_autofree char *before = checksum();
         g_autoptr(GString) names = g_string_new(NULL);
         Store *store = store_open_with("state", longer, &fault);
-        assert_false(store && store_read(store, TABLE_ALARMS, NULL, append_name, names, &fault));
-        assert_contains(fault.detail, cases[i][1]);
+        assert_int_equal(store != NULL, i < 2);
         if (store) {
+            assert_true(store_read(store, TABLE_ALARMS, NULL, append_name, names, &fault));
+            assert_string_equal(names->str, "");
             assert_false(write_nothing(store));
             store_close(store);
         }
+        assert_contains(fault.detail, cases[i][1]);
         g_autofree char *after = checksum();
         assert_string_equal(after, before);
         assert_false(exists(COPY_NAME));
@@ -398,6 +418,7 @@ int main(void) {
         IN_SCRATCH(a_bad_disk_is_read_and_migrated_once_it_is_mended),
         IN_SCRATCH(a_disk_that_fails_after_the_copy_leaves_the_old_database),
         IN_SCRATCH(a_migration_that_fails_halfway_changes_nothing),
+        IN_SCRATCH(a_damaged_database_is_migrated_when_it_is_replaced),
         IN_SCRATCH(the_writer_migrates_unasked_and_tries_again),
         IN_SCRATCH(a_start_that_fails_does_not_migrate),
         IN_SCRATCH(an_unfit_database_is_left_as_it_is),
