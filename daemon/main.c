@@ -2,6 +2,7 @@
 #include "app/app.h"
 #include "host/log.h"
 #include "host/supervisor.h"
+#include "http/listeners.h"
 #include "output/output.h"
 #include "resources/api.h"
 
@@ -16,25 +17,42 @@ enum { EXIT_CONFIG = 2 };
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(sd_event, sd_event_unref)
 
+typedef struct {
+    Services *services;
+    Listeners *listeners;
+    Server *server;
+    Supervisor *supervisor;
+} Daemon;
+
 static int fail(const Fault *fault) {
     log_error("%s", fault->detail);
     return fault->kind == FAULT_INVALID ? EXIT_CONFIG : EXIT_FAILURE;
 }
 
 static bool audio_is_alive(void *context, int64_t period_ns) {
-    if (!player_stuck_for(((Services *)context)->player, period_ns / 3))
+    if (!player_stuck_for(((Daemon *)context)->services->player, period_ns / 3))
         return true;
     log_error("the audio thread is stuck in the sound driver; leaving it to the watchdog");
     return false;
 }
 
 static char *status_line(void *context) {
-    return app_status_line(context);
+    const Daemon *daemon = context;
+    g_autofree char *line = app_status_line(daemon->services);
+    return g_strjoin("; ", line, listeners_trouble(daemon->listeners), NULL);
+}
+
+static void refresh_status(void *context) {
+    supervisor_refresh(((Daemon *)context)->supervisor);
 }
 
 static void on_event(void *context, const char *type G_GNUC_UNUSED,
                      const cJSON *event G_GNUC_UNUSED) {
-    supervisor_refresh(context);
+    refresh_status(context);
+}
+
+static void on_client(void *context, int fd, const Address *peer, socklen_t size) {
+    server_add_client(((Daemon *)context)->server, fd, peer, size);
 }
 
 // Not sd_event_exit: a loop that has finished refuses the calls that a clean stop still makes.
@@ -67,14 +85,21 @@ static int serve(const Config *config) {
         log_error("cannot make the event loop");
         return EXIT_FAILURE;
     }
+    // Before the alarms are read: a ring that is taken up again is recorded at once.
+    g_autoptr(Listeners) listeners = listeners_new(config, loop, &fault);
+    if (!listeners)
+        return fail(&fault);
     g_auto(Services) services = {0};
     Api *api =
         app_start(&services, config, loop, &fault) ? api_new(&services, config, &fault) : NULL;
     if (!api)
         return fail(&fault);
-    Supervisor *supervisor =
-        supervisor_new(loop, (SupervisorHooks){audio_is_alive, status_line, &services});
-    events_listen(services.events, on_event, supervisor);
+    writer_notice_damage(services.writer);
+    Daemon daemon = {&services, listeners, .server = api->server};
+    daemon.supervisor =
+        supervisor_new(loop, (SupervisorHooks){audio_is_alive, status_line, &daemon});
+    events_listen(services.events, on_event, &daemon);
+    listeners_serve(listeners, (ListenerHooks){on_client, refresh_status, &daemon});
     log_info("version %s is ready: output %s, zone %s", CHIMED_VERSION, config->output,
              clock_zone_name(services.clock));
 
@@ -83,8 +108,9 @@ static int serve(const Config *config) {
         result = sd_event_run(loop, UINT64_MAX);
     if (result < 0)
         log_error("the event loop failed: %s", strerror(-result));
-    events_forget(services.events, supervisor);
-    supervisor_free(supervisor);
+    events_forget(services.events, &daemon);
+    supervisor_free(daemon.supervisor);
+    g_clear_pointer(&listeners, listeners_free);
     api_free(api);
     return result < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }

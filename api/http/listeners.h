@@ -3,8 +3,24 @@
 
 #include "app/config.h"
 
-// Returns an array of descriptors that closes them when it is freed, and logs each address.
+#include <systemd/sd-event.h>
+
+typedef struct Listeners Listeners;
+
+typedef struct {
+    void (*accepted)(void *context, int fd, const Address *peer, socklen_t size); // takes `fd`
+    void (*changed)(void *context); // what listeners_trouble says
+    void *context;
+} ListenerHooks;
+
 // Without a token or --no-auth, an address beyond loopback is refused.
-GArray *listeners_open(const Config *config, Fault *fault);
-// The same refusal, with nothing opened.
 bool listeners_check(const Config *config, Fault *fault);
+// Takes the addresses, where clients then wait. One that cannot be had is a failure; or with
+// --keep-trying, is tried until it can.
+Listeners *listeners_new(const Config *config, sd_event *loop, Fault *fault);
+// Logs each address, and from now on accepts clients while the loop runs.
+void listeners_serve(Listeners *listeners, ListenerHooks hooks);
+// Why an address is still being tried, or NULL.
+const char *listeners_trouble(const Listeners *listeners);
+void listeners_free(Listeners *listeners);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Listeners, listeners_free)

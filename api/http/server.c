@@ -1,6 +1,5 @@
 #include "http/server.h"
 
-#include "base/units.h"
 #include "http/exchange.h"
 #include "http/listeners.h"
 
@@ -8,7 +7,6 @@
 #include <malloc.h>
 #include <string.h>
 
-#define ACCEPT_PAUSE_NS (100 * NS_PER_MS)
 #define TLS_PRIORITIES "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"
 
 // Evicted connections linger until libmicrohttpd next runs.
@@ -80,28 +78,10 @@ static int on_ready(sd_event_source *source G_GNUC_UNUSED, int fd G_GNUC_UNUSED,
     return 0;
 }
 
-static void resume_accepting(void *context) {
-    Server *server = context;
-    for (guint i = 0; i < server->accept_sources->len; i++)
-        sd_event_source_set_enabled(server->accept_sources->pdata[i], SD_EVENT_ON);
-}
-
-static int on_client(sd_event_source *source, int listen_fd, uint32_t events G_GNUC_UNUSED,
-                     void *context) {
-    Server *server = context;
-    Address peer;
-    socklen_t size = sizeof peer.v6;
-    int fd = accept4(listen_fd, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
-    if (fd >= 0) {
-        connections_make_room(server->connections);
-        MHD_add_connection(server->mhd, fd, &peer.any, size); // closes fd if it fails
-        run(server);
-    } else if (errno == EMFILE || errno == ENFILE || errno == ENOMEM || errno == ENOBUFS) {
-        // The client is still waiting, so the socket would wake us without pause.
-        sd_event_source_set_enabled(source, SD_EVENT_OFF);
-        timer_set(server->accept_timer, clock_monotonic_ns() + ACCEPT_PAUSE_NS);
-    }
-    return 0;
+void server_add_client(Server *server, int fd, const Address *peer, socklen_t size) {
+    connections_make_room(server->connections);
+    MHD_add_connection(server->mhd, fd, &peer->any, size); // closes fd if it fails
+    run(server);
 }
 
 static struct MHD_Daemon *start_mhd(const Config *config, Server *server, Fault *fault) {
@@ -145,12 +125,6 @@ bool server_check(const Config *config, Fault *fault) {
 static bool join_loop(Server *server, sd_event *loop, Fault *fault) {
     int epoll_fd = MHD_get_daemon_info(server->mhd, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
     int error = sd_event_add_io(loop, &server->io_source, epoll_fd, EPOLLIN, on_ready, server);
-    for (guint i = 0; error >= 0 && i < server->listen_fds->len; i++) {
-        sd_event_source *source = NULL;
-        error = sd_event_add_io(loop, &source, g_array_index(server->listen_fds, int, i), EPOLLIN,
-                                on_client, server);
-        g_ptr_array_add(server->accept_sources, source);
-    }
     return error >= 0 || fault_set(fault, FAULT_UNAVAILABLE,
                                    "cannot watch the server's sockets: %s", strerror(-error));
 }
@@ -165,16 +139,12 @@ static void on_quiet(void *server) {
 
 Server *server_new(ServerOptions options, Fault *fault) {
     Server *server = g_new(Server, 1);
-    *server = (Server){options,
-                       .connections = connections_new(options.loop),
-                       .accept_sources = g_ptr_array_new(),
-                       .accept_timer = timer_new(options.loop, resume_accepting, server),
+    *server = (Server){options, .connections = connections_new(options.loop),
                        .trim_timer = timer_new(options.loop, on_quiet, server),
                        .kick_timer = timer_new(options.loop, run, server)};
     if ((server->access = access_new(options.config, fault)) &&
         (server->worker = worker_new(options.loop, fault)) &&
         (server->mhd = start_mhd(options.config, server, fault)) &&
-        (server->listen_fds = listeners_open(options.config, fault)) &&
         join_loop(server, options.loop, fault))
         return server;
     server_free(server);
@@ -197,12 +167,7 @@ void server_free(Server *server) {
         connections_each_request(server->connections, request_abandon);
         MHD_stop_daemon(server->mhd);
     }
-    for (guint i = 0; i < server->accept_sources->len; i++)
-        sd_event_source_disable_unref(server->accept_sources->pdata[i]);
-    g_ptr_array_unref(server->accept_sources);
-    g_clear_pointer(&server->listen_fds, g_array_unref);
     timer_free(server->kick_timer);
-    timer_free(server->accept_timer);
     timer_free(server->trim_timer);
     access_free(server->access);
     connections_free(server->connections);

@@ -1,6 +1,6 @@
-// libmicrohttpd, driven by the loop. It knows no resource: those come as a table of routes. We
-// accept connections ourselves, so that one server has any number of sockets and connections.h can
-// choose whom to evict.
+// libmicrohttpd, driven by the loop. It knows no resource: those come as a table of routes. Its
+// clients are handed in from listeners.h, so that one server has any number of sockets and
+// connections.h can choose whom to evict.
 #pragma once
 
 #include "app/config.h"
@@ -22,6 +22,8 @@ typedef struct {
 // Checks what of the configuration is the server's: tokens, addresses, the certificate.
 bool server_check(const Config *config, Fault *fault);
 Server *server_new(ServerOptions options, Fault *fault);
+// Takes `fd`.
+void server_add_client(Server *server, int fd, const Address *peer, socklen_t size);
 // Refuses further requests. The owner then sees the deferred ones answered, and frees it.
 void server_stop(Server *server);
 // Answers held requests with 503, and closes every connection.

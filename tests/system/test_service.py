@@ -7,6 +7,7 @@ import pytest
 
 from container import first_install
 from harness import ROOT
+from listening import Recording
 from machine import ADDRESS, CONFIG, eventually
 from rig import run, write
 
@@ -77,6 +78,18 @@ def test_a_bad_configuration_is_named_and_not_retried(pi):
     assert not pi.succeeds("systemctl restart chimed")
     assert (pi.unit("SubState"), pi.unit("ExecMainStatus")) == ("failed", "2")
     assert place in pi.journal("-p", "err")
+
+
+def test_alarms_ring_while_the_port_is_taken(pi):
+    pi.configure("output = wav:/var/lib/chimed/heard.wav")
+    pi.request("PUT", "/v1/alarms/work", notes=[[700, 600]], ring_for="10m", **{"in": "1s"})
+    pi.sh("systemctl stop chimed; rm /var/lib/chimed/heard.wav; "
+          "systemd-run -u holder --socket-property=ListenStream=8254 true; systemctl start chimed")
+    eventually(lambda: "cannot listen on" in pi.unit("StatusText"), "word of the port")
+    Recording(pi.root / "var/lib/chimed/heard.wav").wait_for(700)
+    pi.sh("systemctl stop holder.socket")
+    pi.wait_until_serving()
+    assert (pi.get("/v1/status")["ringing"], pi.unit("NRestarts")) == (["work"], "0")
 
 
 def test_a_killed_daemon_comes_back_however_often(pi):

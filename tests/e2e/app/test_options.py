@@ -2,9 +2,11 @@
 
 import re
 import socket
+import subprocess
 
 import pytest
 
+from alarm_helpers import refused_start, ring_now, story
 from harness import PATIENCE_S, Device, starting_at, wait_until
 
 
@@ -50,6 +52,38 @@ def test_a_misspelt_zone_is_not_silently_utc(run_chimed):
 def test_a_taken_port_exits_1(run_chimed, shared_chimed):
     done = run_chimed("--output=null", f"--listen=127.0.0.1:{shared_chimed.port}")
     assert done.returncode == 1 and "already running" in done.stderr
+
+
+def test_a_start_on_a_taken_port_records_nothing(chimed):
+    chimed.wait_for(ring_now(chimed, ring_for="10m"), state="ringing")
+    chimed.stop()
+    before = (chimed.state_dir / "chimed.db").read_bytes()
+    with socket.create_server(("127.0.0.1", chimed.port)):
+        assert "rings" not in refused_start(chimed)
+    assert (chimed.state_dir / "chimed.db").read_bytes() == before
+
+
+def test_with_keep_trying_alarms_ring_until_the_port_is_free(chimed, tmp_path):
+    chimed.wait_for(ring_now(chimed, ring_for="10m"), state="ringing")
+    chimed.stop()
+    heard = len(chimed.device.samples())
+    with (socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as manager,
+          socket.create_server(("127.0.0.1", chimed.port)) as holder,
+          open(chimed.folder / "stderr", "w") as log):
+        manager.bind(str(tmp_path / "n"))
+        manager.settimeout(PATIENCE_S)
+        chimed.process = subprocess.Popen(
+            [*chimed.command(), "--keep-trying", "--listen", "127.0.0.2:0"], stderr=log,
+            env=chimed.env | {"NOTIFY_SOCKET": str(tmp_path / "n")})
+        trouble = f"cannot listen on 127.0.0.1:{chimed.port}"
+        wait_until(lambda: trouble.encode() in manager.recv(999))
+        chimed.device.wait_for_sound(after=heard)
+        assert "listening on http://127.0.0.2" in chimed.log
+        holder.close()
+        wait_until(lambda: f"listening on {chimed.url}" in chimed.log)
+        wait_until(lambda: trouble.encode() not in manager.recv(999))
+    assert story(chimed, "wake") == ["fired", "fired"], chimed.log
+    assert chimed.log.count(trouble) == 1 and chimed.log.count("listening on") == 2
 
 
 @pytest.mark.parametrize("line, message", [
