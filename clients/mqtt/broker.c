@@ -133,9 +133,12 @@ static bool exchange(Broker *broker, short events, Fault *fault) {
         code = MOSQ_ERR_CONN_LOST;
     if (!code && mosquitto_want_write(connection->mosquitto))
         code = mosquitto_loop_write(connection->mosquitto, 1);
+    bool is_v5 = broker->protocol == MQTT_PROTOCOL_V5;
+    // An older broker's refusal is too short for version 5, and libmosquitto 2.0.21 says only that.
+    if (is_v5 && broker->stage == GREETING && !broker->verdict && code == MOSQ_ERR_MALFORMED_PACKET)
+        broker->verdict = MQTT_RC_UNSUPPORTED_PROTOCOL_VERSION;
     if (!broker->verdict)
         return connection_check(connection, code, fault);
-    bool is_v5 = broker->protocol == MQTT_PROTOCOL_V5;
     if (broker->verdict == MQTT_RC_UNSUPPORTED_PROTOCOL_VERSION || (is_v5 && broker->verdict == 1))
         broker->protocol = MQTT_PROTOCOL_V311;
     return fault_set(fault, FAULT_UNAUTHORIZED, "it answered \"%s\"; %s",
