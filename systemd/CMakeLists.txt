@@ -30,8 +30,9 @@ set(CPACK_DEBIAN_PACKAGE_SECTION sound)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "init-system-helpers (>= 1.60), systemd | systemd-standalone-sysusers, tzdata")
-# Not recommended: on a machine with no desktop they bring a sound server's libraries for nothing.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "alsa-utils, curl, pipewire-alsa | libasound2-plugins")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS espeak-ng)
+# Not recommended: on a machine with no desktop they bring large libraries that few need.
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "alsa-utils, curl, ffmpeg, pipewire-alsa | libasound2-plugins")
 
 set(debian ${CMAKE_CURRENT_SOURCE_DIR}/debian)
 set(CPACK_CHIMED_GENERATED ${CMAKE_CURRENT_BINARY_DIR})

@@ -20,9 +20,7 @@ class CrossBuild:
 
 
 def make_sysroot(architecture):
-    build_packages = run(ROOT / "dev", "build-packages")
-    libraries = [name for name in build_packages.split() if name.endswith("-dev")]
-    root = bootstrap(SCRATCH / f"{architecture}-root", [*libraries, "libcmocka-dev"],
+    root = bootstrap(SCRATCH / f"{architecture}-root", run(ROOT / "dev", "libraries").split(),
                      "--variant=extract", f"--architectures={architecture}")
     # An absolute link would lead out of the sysroot, to the host's libraries.
     for link in run("find", root, "-lname", "/*").splitlines():

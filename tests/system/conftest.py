@@ -16,9 +16,9 @@ from vm import virtual_machine  # noqa: E402
 
 RIGS = {"deb": container.package, "builder": container.first_install,
         "bare": container.bare_machine, "desktop": container.desktop_machine,
-        "booted_vm": virtual_machine}
-# By how soon their rigs are ready.
-FILE_ORDER = ["package", "install", "service", "desktop", "vm", "arm"]
+        "booted_vm": virtual_machine, "debian_13": container.debian_13_machine}
+# By how soon their rigs are ready. The last runs a whole suite, which needs the processor.
+FILE_ORDER = ["package", "install", "service", "desktop", "vm", "arm", "debian_13"]
 
 
 def pytest_collection_modifyitems(items):
@@ -29,7 +29,7 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session", autouse=True)
 def preparations(request):
     os.umask(0o022)
-    run("mount", "-t", "tmpfs", "-o", "mode=755,size=6G", "scratch", SCRATCH)
+    run("mount", "-t", "tmpfs", "-o", "mode=755,size=10G", "scratch", SCRATCH)
     run("mount", "--mkdir", "-t", "tmpfs", "nspawn", "/run/systemd/nspawn")
     (SCRATCH / "host.net").touch()
     run("mount", "--bind", "/proc/self/ns/net", SCRATCH / "host.net")
@@ -82,6 +82,11 @@ def pi(bare, deb):
 @pytest.fixture
 def desktop():
     return container.desktop_machine()
+
+
+@pytest.fixture
+def debian_13():
+    return container.debian_13_machine()
 
 
 @pytest.fixture

@@ -7,7 +7,8 @@ import subprocess
 from pathlib import Path
 
 from machine import ADDRESS, NEIGHBOUR_ADDRESS, Machine, Network, eventually
-from rig import BUILD_PATIENCE_S, PATIENCE_S, SCRATCH, ahead, fresh_root, repository, run, write
+from rig import (BUILD_PATIENCE_S, HOST_RELEASE, PATIENCE_S, SCRATCH, ahead, fresh_root, repository,
+                 run, write)
 
 ENVIRONMENT = {"PATH": "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin", "LANG": "C.UTF-8",
                "DEBIAN_FRONTEND": "noninteractive"}
@@ -20,10 +21,10 @@ exec nsenter --net=/run/host.net "/usr/lib/apt/methods/${0##*/}"
 
 
 class Container(Machine):
-    def __init__(self, name):
+    def __init__(self, name, release=HOST_RELEASE):
         super().__init__(name)
         self.root, self.has_dependencies = self.folder / name, False
-        run("cp", "-a", fresh_root(), self.root)
+        run("cp", "-a", fresh_root(release), self.root)
         write(self.root / "etc/hostname", f"{name}\n")
         write(self.root / "etc/hosts", f"127.0.1.1 {name}\n{Path('/etc/hosts').read_text()}")
         for scheme in ("http", "https"):
@@ -85,14 +86,23 @@ class Container(Machine):
         self.read_token()
 
 
-@ahead
-def first_install():
+def install_from_clone(name, release):
     """A fresh machine on which the user pi has cloned the project and run ./dev install."""
-    pi = Container("builder").boot()
+    pi = Container(name, release).boot()
     run("git", "clone", repository().as_uri(), pi.root / "home/pi/chimed")
     pi.sh("chown -R pi: /home/pi; chmod 700 /home/pi")
     pi.printed = pi.as_pi("cd chimed; ./dev install")
     return pi
+
+
+@ahead
+def first_install():
+    return install_from_clone("builder", HOST_RELEASE)
+
+
+@ahead
+def debian_13_machine():
+    return install_from_clone("debian13", "trixie")
 
 
 @ahead

@@ -17,7 +17,8 @@ from harness import ROOT
 SCRATCH = Path(os.environ["CHIMED_SCRATCH"])
 # Only a failing test waits this long, even on a busy machine.
 PATIENCE_S = 120
-BUILD_PATIENCE_S = 1200
+BUILD_PATIENCE_S = 1800
+HOST_RELEASE = platform.freedesktop_os_release()["VERSION_CODENAME"]
 
 
 def run(*command, timeout=BUILD_PATIENCE_S, **options):
@@ -63,24 +64,26 @@ def ahead(make):
     return result
 
 
-def bootstrap(folder, packages, *options):
-    """A root of this machine's Debian release, from this machine's own mirrors."""
-    sources = [Path("/etc/apt/sources.list.d/debian.sources"), Path("/etc/apt/sources.list")]
+def bootstrap(folder, packages, *options, release=HOST_RELEASE):
+    """A root of a Debian release, from this machine's own mirrors."""
+    known = [Path("/etc/apt/sources.list.d/debian.sources"), Path("/etc/apt/sources.list")]
+    own = next(path for path in known if path.exists())
+    sources = folder.with_suffix(own.suffix)
+    sources.write_text(own.read_text().replace(HOST_RELEASE, release))
     run("mmdebstrap", f"--include={','.join(packages)}", *options,
-        '--aptopt=Acquire::Retries "3"; Acquire::Languages "none";',
-        platform.freedesktop_os_release()["VERSION_CODENAME"], folder,
-        next(path for path in sources if path.exists()))
+        '--aptopt=Acquire::Retries "3"; Acquire::Languages "none";', release, folder, sources)
     return folder
 
 
 @ahead
-def fresh_root():
+def fresh_root(release):
     """Less than any Pi image has: systemd and sudo, with no compiler and no sound library."""
-    return bootstrap(SCRATCH / "fresh",
+    return bootstrap(SCRATCH / f"fresh-{release}",
                      ["systemd-sysv", "dbus-user-session", "udev", "passwd", "sudo"],
                      "--variant=apt", "--skip=cleanup/apt/lists",
                      '--chrooted-customize-hook=useradd --create-home --groups audio --uid 1000 pi',
-                     '--chrooted-customize-hook=echo "pi ALL=NOPASSWD: ALL" >/etc/sudoers.d/pi')
+                     '--chrooted-customize-hook=echo "pi ALL=NOPASSWD: ALL" >/etc/sudoers.d/pi',
+                     release=release)
 
 
 @ahead

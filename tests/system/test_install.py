@@ -13,6 +13,7 @@ def test_dev_install_tells_how_to_reach_a_service_that_starts_at_boot(builder):
     assert builder.token not in builder.printed
     assert "curl -u :TOKEN http://builder.local:8254/v1/ring" in builder.printed
     assert ADDRESS in builder.printed
+    assert builder.succeeds("espeak-ng --version")
     assert builder.post("/v1/ring", rings=1)["id"]
     builder.shut_down()
     builder.boot()

@@ -1,10 +1,13 @@
 """The sandboxed service on a real kernel: its sound drivers, its clock, and its disk."""
 
+import re
+import subprocess
 import time
 
 import pytest
 
-from machine import eventually
+from machine import ADDRESS, eventually
+from rig import PATIENCE_S
 
 USB_CARD = "alsa:sysdefault:CARD=Audio"
 LONG_MS = 600000
@@ -131,6 +134,38 @@ def test_alarms_outlive_a_power_cut(vm):
     vm.post("/v1/stop")
     vm.set_clock("2030-04-01 07:59:58")
     vm.speakers["hda"].wait_for(650)
+
+
+def cut_power_during_writes(vm, prefix, count):
+    """Sets alarms on four connections, until `count` are answered. Gives all answered ids."""
+    with subprocess.Popen(
+            [*vm.neighbour.enter, "curl", "-qs", "--no-progress-meter", "--noproxy", "*",
+             "--parallel", "--parallel-max", "4", "-u", f":{vm.token}", "-X", "PUT",
+             "-d", f"cron=0 7 29 2 *&label={prefix}", "-w", "%{stderr}%{http_code} %{url}\n",
+             "-m", str(PATIENCE_S), f"http://{ADDRESS}:8254/v1/alarms/{prefix}-[1-2000]"],
+            stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as curl:
+        answers = [curl.stderr.readline() for _ in range(count)]
+        vm.cut_power()
+        was_writing = curl.poll() is None
+        curl.kill()
+        assert was_writing and all(line.startswith("201 ") for line in answers), answers
+        answers += [line for line in curl.stderr if re.fullmatch("201 .*\n", line)]
+    return {line.strip().rpartition("/")[2] for line in answers}
+
+
+def test_a_power_cut_during_writes_loses_no_alarm_that_was_acknowledged(vm):
+    vm.sh("sync")
+    empty, acknowledged = vm.get("/v1/backup"), set()
+    # The longest passes the point at which the write-ahead log is folded into the database.
+    for count in 5, 150, 40:
+        acknowledged |= cut_power_during_writes(vm, f"cut{count}", count)
+        vm.power_on("2030-05-01T12:00:00", with_hda=True).wait_until_serving()
+        assert "recovery complete" in vm.sh("dmesg")
+        assert vm.get("/v1/status")["storage"] == {"ok": True, "error": None}
+        found = {alarm["id"]: alarm["label"] for alarm in vm.get("/v1/backup")["alarms"]}
+        assert acknowledged <= found.keys()
+        assert all(name.startswith(f"{label}-") for name, label in found.items())
+    vm.request("PUT", "/v1/backup", **empty)
 
 
 def test_a_tone_is_heard_on_a_kernel_sound_card(vm, card):
