@@ -79,6 +79,7 @@ bool handle_get_rtc(Request *request, Fault *fault G_GNUC_UNUSED) {
 static void append_counter(cJSON *counters, const PitCounter *counter) {
     int divisor = pit_counter_divisor(counter);
     bool periodic = counter->has_count && (counter->mode == 2 || counter->mode == 3);
+    int period = pit_counter_period(counter) ?: divisor; // as it would be with GATE high
     cJSON *object = json_append_object(counters);
     cJSON_AddNumberToObject(object, "mode", counter->mode);
     cJSON_AddBoolToObject(object, "bcd", pit_counter_is_bcd(counter));
@@ -86,7 +87,7 @@ static void append_counter(cJSON *counters, const PitCounter *counter) {
     cJSON_AddNumberToObject(object, "count", pit_counter_count(counter));
     cJSON_AddBoolToObject(object, "gate", counter->gate);
     cJSON_AddBoolToObject(object, "out", counter->out);
-    cJSON_AddNumberToObject(object, "hz", periodic ? (double)CLOCKS_PER_S / divisor : 0);
+    cJSON_AddNumberToObject(object, "hz", periodic ? (double)CLOCKS_PER_S / period : 0);
 }
 
 bool handle_get_pit(Request *request, Fault *fault G_GNUC_UNUSED) {

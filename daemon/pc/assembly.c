@@ -2,17 +2,40 @@
 
 #include <string.h>
 
-static const char *const MNEMONICS[] = {"mov", "and", "or", "xor", "in", "out"};
+static const struct {
+    const char *name;
+    int operands;
+} MNEMONICS[] = {
+    [ASM_MOV] = {"mov", 2},   [ASM_AND] = {"and", 2}, [ASM_OR] = {"or", 2},
+    [ASM_XOR] = {"xor", 2},   [ASM_ADD] = {"add", 2}, [ASM_SUB] = {"sub", 2},
+    [ASM_XCHG] = {"xchg", 2}, [ASM_IN] = {"in", 2},   [ASM_OUT] = {"out", 2},
+    [ASM_INC] = {"inc", 1},   [ASM_DEC] = {"dec", 1}, [ASM_MUL] = {"mul", 1},
+    [ASM_DIV] = {"div", 1},   [ASM_NOP] = {"nop", 0},
+};
 
 static int find_mnemonic(const char *word) {
     for (int i = 0; i < (int)G_N_ELEMENTS(MNEMONICS); i++)
-        if (*word == *MNEMONICS[i] && g_str_equal(word, MNEMONICS[i]))
+        if (*word == *MNEMONICS[i].name && g_str_equal(word, MNEMONICS[i].name))
             return i;
     return -1;
 }
 
+// Gives an OPERAND_NUMBER if the word names no register.
+static Operand find_register(const char *word) {
+    static const char NAMES[][CPU_REGISTERS][3] = {
+        [OPERAND_LOW] = {"al", "bl", "cl", "dl"},
+        [OPERAND_HIGH] = {"ah", "bh", "ch", "dh"},
+        [OPERAND_WORD] = {"ax", "bx", "cx", "dx", "si", "di", "bp"},
+    };
+    for (int kind = OPERAND_LOW; kind <= OPERAND_WORD && strlen(word) == 2; kind++)
+        for (int index = 0; index < CPU_REGISTERS; index++)
+            if (!memcmp(word, NAMES[kind][index], 2))
+                return (Operand){(uint16_t)index, (uint8_t)kind};
+    return (Operand){.kind = OPERAND_NUMBER};
+}
+
 static bool is_register(const char *word) {
-    return word[0] >= 'a' && word[0] <= 'd' && word[1] && strchr("lhx", word[1]) && !word[2];
+    return find_register(word).kind != OPERAND_NUMBER;
 }
 
 bool assembly_recognise(const char *const *words) {
@@ -40,19 +63,62 @@ static bool parse_number(const char *word, uint16_t *value) {
     return true;
 }
 
-static bool parse_operand(const char *word, Operand *operand, Fault *fault) {
-    if (is_register(word)) {
-        operand->value = (uint16_t)(word[0] - 'a');
-        operand->kind = word[1] == 'l' ? OPERAND_LOW : word[1] == 'h' ? OPERAND_HIGH : OPERAND_WORD;
+static bool parse_term(const char *word, GHashTable *names, uint16_t *value, Fault *fault) {
+    void *named;
+    if (g_hash_table_lookup_extended(names, word, NULL, &named)) {
+        *value = (uint16_t)GPOINTER_TO_UINT(named);
         return true;
     }
-    operand->kind = OPERAND_NUMBER;
-    return parse_number(word, &operand->value) ||
-           fault_invalid(
-               fault, NULL,
-               "'%s' is not a register (ax to dx, or a half) or a 16-bit number; assembly "
-               "writes 182 in decimal, and 0b6h or 10110110b otherwise",
-               word);
+    return (*word && !is_register(word) && parse_number(word, value)) ||
+           fault_invalid(fault, NULL,
+                         "'%s' is not a register (ax to dx, or a half), a 16-bit number or a name "
+                         "from an earlier EQU; assembly writes 182 in decimal, and 0b6h or "
+                         "10110110b otherwise",
+                         word);
+}
+
+static bool parse_constant(const char *text, GHashTable *names, uint16_t *value, Fault *fault) {
+    int sum = 0;
+    for (const char *at = text, *sign = "+"; *sign; at = sign + 1) {
+        g_autofree char *word = g_strndup(at, strcspn(at, "+-"));
+        uint16_t term = 0;
+        if (!parse_term(*word ? word : text, names, &term, fault))
+            return false;
+        sum += *sign == '+' ? term : -term;
+        sign = at + strlen(word);
+    }
+    *value = (uint16_t)sum;
+    return sum == *value || fault_invalid(fault, NULL, "'%s' does not fit 16 bits", text);
+}
+
+static bool parse_operand(const char *text, GHashTable *names, Operand *operand, Fault *fault) {
+    *operand = find_register(text);
+    return operand->kind != OPERAND_NUMBER || parse_constant(text, names, &operand->value, fault);
+}
+
+// Puts together the words of each sum, such as "port + 3".
+static char **join_operands(const char *const *words) {
+    g_autoptr(GString) text = g_string_new(NULL);
+    for (; *words; words++) {
+        if (text->len && !strchr("+-", **words) && !strchr("+-", text->str[text->len - 1]))
+            g_string_append_c(text, ' ');
+        g_string_append(text, *words);
+    }
+    return g_strsplit(text->str, " ", -1);
+}
+
+bool assembly_define(const char *const *words, GHashTable *names, Fault *fault) {
+    g_auto(GStrv) operands = join_operands(words + 2);
+    if (g_strv_length(operands) != 1 || g_ascii_isdigit(*words[0]) || strpbrk(words[0], "+-") ||
+        is_register(words[0]))
+        return fault_invalid(fault, NULL,
+                             "EQU gives a name of your own to a number or a sum, as in 'control "
+                             "equ 310h+3'");
+    if (g_hash_table_contains(names, words[0]))
+        return fault_invalid(fault, NULL, "'%s' already has a value; define it once", words[0]);
+    uint16_t value = 0;
+    return parse_constant(operands[0], names, &value, fault) &&
+           g_hash_table_insert(names, (void *)words[0], GUINT_TO_POINTER(value));
 }
 
 static bool check_transfer(Operand data, Operand port, Fault *fault) {
@@ -63,31 +129,48 @@ static bool check_transfer(Operand data, Operand port, Fault *fault) {
                          "al,61h' or 'out dx,al'");
 }
 
-static bool check_sizes(Operand to, Operand from, const char *const *words, Fault *fault) {
-    if (to.kind == OPERAND_NUMBER)
-        return fault_invalid(fault, NULL, "the register comes first, as in '%s al,3'", words[0]);
+static bool check_sizes(Operand to, Operand from, char *const *operands, Fault *fault) {
     bool is_wide = to.kind == OPERAND_WORD;
     bool fits = from.kind == OPERAND_NUMBER ? is_wide || from.value <= UINT8_MAX
                                             : is_wide == (from.kind == OPERAND_WORD);
-    return fits || fault_invalid(fault, NULL, "'%s' does not fit %s, which has %d bits", words[2],
-                                 words[1], is_wide ? 16 : 8);
+    return fits || fault_invalid(fault, NULL, "'%s' does not fit %s, which has %d bits",
+                                 operands[1], operands[0], is_wide ? 16 : 8);
 }
 
-bool assembly_parse(const char *const *words, Instruction *instruction, Fault *fault) {
+static bool check_operands(Instruction read, char *const *operands, Fault *fault) {
+    const char *name = MNEMONICS[read.mnemonic].name;
+    int count = MNEMONICS[read.mnemonic].operands;
+    if (read.mnemonic == ASM_IN)
+        return check_transfer(read.to, read.from, fault);
+    if (read.mnemonic == ASM_OUT)
+        return check_transfer(read.from, read.to, fault);
+    Operand last = count == 1 ? read.to : read.from;
+    if ((count == 1 || read.mnemonic == ASM_XCHG) && last.kind == OPERAND_NUMBER)
+        return fault_invalid(fault, NULL, "'%s' works on registers; mov the number into one first",
+                             name);
+    if (count == 2 && read.to.kind == OPERAND_NUMBER)
+        return fault_invalid(fault, NULL, "the register comes first, as in '%s al,3'", name);
+    return count < 2 || check_sizes(read.to, read.from, operands, fault);
+}
+
+bool assembly_parse(const char *const *words, GHashTable *names, Instruction *instruction,
+                    Fault *fault) {
+    static const char *const COUNTS[] = {"no operand", "one operand", "two operands"};
     Instruction read = {.mnemonic = (uint8_t)find_mnemonic(words[0])};
-    if (!words[1] || !words[2] || words[3])
+    int count = MNEMONICS[read.mnemonic].operands;
+    g_auto(GStrv) operands = join_operands(words + 1);
+    if ((int)g_strv_length(operands) != count)
         return fault_invalid(fault, NULL,
-                             "'%s' takes two operands and no expression; write one instruction a "
+                             "'%s' takes %s and no expression but a sum; write one instruction a "
                              "line, as in 'mov al,0b6h'",
-                             words[0]);
-    if (!parse_operand(words[1], &read.to, fault) || !parse_operand(words[2], &read.from, fault))
+                             words[0], COUNTS[count]);
+    for (int i = 0; i < count; i++)
+        if (!parse_operand(operands[i], names, i ? &read.from : &read.to, fault))
+            return false;
+    if (!check_operands(read, operands, fault))
         return false;
-    bool valid = read.mnemonic == ASM_IN    ? check_transfer(read.to, read.from, fault)
-                 : read.mnemonic == ASM_OUT ? check_transfer(read.from, read.to, fault)
-                                            : check_sizes(read.to, read.from, words, fault);
-    if (valid)
-        *instruction = read;
-    return valid;
+    *instruction = read;
+    return true;
 }
 
 static unsigned shift_of(Operand operand) {
@@ -106,12 +189,41 @@ unsigned cpu_read(const Cpu *cpu, Operand operand) {
 
 void cpu_write(Cpu *cpu, Operand target, unsigned value) {
     uint16_t *word = &cpu->words[target.value];
-    *word = (uint16_t)((*word & ~mask_of(target)) | value << shift_of(target));
+    *word = (uint16_t)((*word & ~mask_of(target)) | (value << shift_of(target) & mask_of(target)));
 }
 
-void cpu_compute(Cpu *cpu, Instruction instruction) {
+// By a byte, mul and div work on AH:AL; by a word, on DX:AX.
+static bool multiply_or_divide(Cpu *cpu, Instruction instruction, Fault *fault) {
+    bool is_wide = instruction.to.kind == OPERAND_WORD;
+    Operand low = {CPU_AX, is_wide ? OPERAND_WORD : OPERAND_LOW};
+    Operand high = is_wide ? (Operand){CPU_DX, OPERAND_WORD} : (Operand){CPU_AX, OPERAND_HIGH};
+    unsigned bits = is_wide ? 16 : 8, by = cpu_read(cpu, instruction.to);
+    if (instruction.mnemonic == ASM_MUL) {
+        unsigned product = cpu_read(cpu, low) * by;
+        cpu_write(cpu, low, product);
+        cpu_write(cpu, high, product >> bits);
+        return true;
+    }
+    unsigned dividend = cpu_read(cpu, high) << bits | cpu_read(cpu, low);
+    if (!by || dividend / by >> bits)
+        return fault_invalid(fault, NULL, "divide error: %u / %u does not fit %s", dividend, by,
+                             is_wide ? "ax" : "al");
+    cpu_write(cpu, low, dividend / by);
+    cpu_write(cpu, high, dividend % by);
+    return true;
+}
+
+bool cpu_compute(Cpu *cpu, Instruction instruction, Fault *fault) {
+    if (instruction.mnemonic == ASM_NOP)
+        return true;
+    if (instruction.mnemonic == ASM_MUL || instruction.mnemonic == ASM_DIV)
+        return multiply_or_divide(cpu, instruction, fault);
     unsigned to = cpu_read(cpu, instruction.to), from = cpu_read(cpu, instruction.from);
-    const unsigned results[] = {
-        [ASM_MOV] = from, [ASM_AND] = to & from, [ASM_OR] = to | from, [ASM_XOR] = to ^ from};
+    const unsigned results[] = {[ASM_MOV] = from,      [ASM_AND] = to & from, [ASM_OR] = to | from,
+                                [ASM_XOR] = to ^ from, [ASM_ADD] = to + from, [ASM_SUB] = to - from,
+                                [ASM_XCHG] = from,     [ASM_INC] = to + 1,    [ASM_DEC] = to - 1};
     cpu_write(cpu, instruction.to, results[instruction.mnemonic]);
+    if (instruction.mnemonic == ASM_XCHG)
+        cpu_write(cpu, instruction.from, to);
+    return true;
 }

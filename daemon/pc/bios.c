@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-enum { WAIT_STEP_US = 977, DOS_BAD_VALUE = 0xff, SYSTEM_UNSUPPORTED = 0x86 };
+enum { WAIT_STEP_US = 976, DOS_BAD_VALUE = 0xff, SYSTEM_UNSUPPORTED = 0x86 };
 
 static uint8_t high(uint16_t word) {
     return word >> 8;
@@ -140,7 +140,7 @@ static void set_time(Bios *bios, Registers *registers) {
     cmos_write(bios, RTC_HOURS, high(registers->cx));
     cmos_write(bios, RTC_MINUTES, low(registers->cx));
     cmos_write(bios, RTC_SECONDS, high(registers->dx));
-    change_register_b(bios, RTC_B_SET | RTC_B_DM | RTC_B_DSE,
+    change_register_b(bios, (uint8_t) ~(RTC_B_PIE | RTC_B_AIE),
                       RTC_B_24H | (registers->dx & RTC_B_DSE));
 }
 
@@ -186,12 +186,13 @@ static void set_alarm(Bios *bios, Registers *registers) {
     cmos_write(bios, RTC_HOURS_ALARM, high(registers->cx));
     cmos_write(bios, RTC_MINUTES_ALARM, low(registers->cx));
     cmos_write(bios, RTC_SECONDS_ALARM, high(registers->dx));
+    change_register_b(bios, RTC_B_SET, 0);
     enable_interrupt(bios, RTC_B_AIE);
 }
 
 static void cancel_alarm(Bios *bios, Registers *registers) {
     (void)registers;
-    change_register_b(bios, RTC_B_AIE, 0);
+    change_register_b(bios, RTC_B_SET | RTC_B_AIE | RTC_B_SQWE, 0);
 }
 
 static void start_wait(Bios *bios, Registers *registers, bool blocking) {
@@ -199,7 +200,8 @@ static void start_wait(Bios *bios, Registers *registers, bool blocking) {
     if (registers->cf)
         return;
     int64_t wait_us = (int64_t)registers->cx << 16 | registers->dx;
-    bios->wait_steps = (wait_us + WAIT_STEP_US - 1) / WAIT_STEP_US;
+    // Each interrupt takes a step from the count, and the wait ends when that borrows.
+    bios->wait_steps = wait_us ? wait_us / WAIT_STEP_US + 1 : 0;
     bios->blocked = blocking && wait_us;
     if (!blocking)
         bios->wait_flag = wait_us ? 0 : BIOS_WAIT_OVER;

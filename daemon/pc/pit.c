@@ -71,7 +71,9 @@ static bool is_steady(const PitCounter *counter) {
 
 int pit_counter_period(const PitCounter *counter) {
     bool oscillates = is_periodic(counter) && counter->has_count && counter->gate;
-    return oscillates && counter->cr != 1 ? pit_counter_divisor(counter) : 0;
+    if (oscillates && counter->cr == 1)
+        return counter->mode == 3 ? steps_to_zero(counter, 0) + 1 : 0;
+    return oscillates ? pit_counter_divisor(counter) : 0;
 }
 
 // Four decade counters in a chain: each borrows from the next when it passes from 0 to 9.
@@ -89,6 +91,7 @@ static uint16_t bcd_subtract(uint16_t bits, int64_t steps) {
 static inline void coast(PitCounter *counter, int64_t clocks) {
     if (!is_enabled(counter))
         return;
+    counter->wraps = counter->wraps && !clocks;
     int64_t steps = counter->mode == 3 ? 2 * clocks : clocks;
     counter->ce = pit_counter_is_bcd(counter) ? bcd_subtract(counter->ce, steps)
                                               : (uint16_t)(counter->ce - steps);
@@ -97,6 +100,7 @@ static inline void coast(PitCounter *counter, int64_t clocks) {
 static inline void load(PitCounter *counter) {
     counter->ce = counter->mode == 3 ? counter->cr & ~1U : counter->cr;
     counter->odd = counter->cr & 1;
+    counter->wraps = counter->mode == 3 && counter->cr == 1;
     counter->null_count = counter->load_due = false;
     counter->counting = counter->armed = true;
 }
@@ -120,11 +124,11 @@ static void pulse_rate_generator(PitCounter *counter) {
 // An odd count spends its extra clock at 0, in the high half.
 static void pulse_square_wave(PitCounter *counter) {
     bool lingers = counter->odd && counter->out;
-    bool was_zero = counter->ce == 0;
+    bool was_zero = counter->ce == 0 && !counter->wraps;
     coast(counter, 1);
     if (lingers ? was_zero : counter->ce == 0) {
         load(counter);
-        counter->out = !counter->out || counter->cr == 1;
+        counter->out = !counter->out;
     }
 }
 
@@ -160,8 +164,10 @@ static inline int64_t clocks_to_event(const PitCounter *counter) {
     if (!is_enabled(counter))
         return NEVER;
     int steps = steps_to_zero(counter, counter->ce);
+    if (counter->mode == 3 && counter->odd && counter->out)
+        return (counter->wraps ? steps : pit_counter_count(counter)) / 2 + 1;
     if (counter->mode == 3)
-        return counter->odd && counter->out ? pit_counter_count(counter) / 2 + 1 : steps / 2;
+        return steps / 2;
     if (counter->mode == 2)
         return steps == 1 ? 1 : steps - 1;
     return counter->armed ? steps : NEVER;
@@ -171,7 +177,7 @@ int64_t pit_counter_advance_to_change(PitCounter *counter, int64_t limit_clocks)
     bool out = counter->out;
     int64_t left = limit_clocks;
     while (left > 0 && counter->out == out) {
-        if (counter->cr == 1 && is_steady(counter))
+        if (counter->mode == 2 && counter->cr == 1 && is_steady(counter))
             return limit_clocks;
         int64_t clocks = clocks_to_event(counter);
         if (clocks == NEVER || clocks > left) {

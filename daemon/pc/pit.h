@@ -6,9 +6,9 @@
 //
 // Left out: set-up, hold and propagation times, and anything within one pulse.
 //
-// Where the datasheet is silent: a count of 1 holds OUT low in mode 2 and high in mode 3; a BCD
-// digit above 9 counts down from its binary value; a reload between the two bytes of a count takes
-// the old count whole; a control word also drops a latched status.
+// Where the datasheet is silent: a count of 1 holds OUT low in mode 2, and acts as 65,537 in mode
+// 3; a BCD digit above 9 counts down from its binary value; a reload between the two bytes of a
+// count takes the old count whole; a control word also drops a latched status.
 #pragma once
 
 #include <stdbool.h>
@@ -41,6 +41,7 @@ typedef struct {
     bool counting;
     bool armed; // modes 0, 1, 4, 5: the terminal count is still to come
     bool odd;   // mode 3: the loaded count was odd
+    bool wraps; // mode 3: a count of 1 has just been loaded, as a 0 with a whole turn to go
 } PitCounter;
 
 typedef struct {

@@ -1,5 +1,6 @@
 #include "pc/program.h"
 
+#include "base/full_width.h"
 #include "base/text.h"
 #include "base/units.h"
 
@@ -8,7 +9,6 @@
 
 #define DIGITS "0123456789"
 #define BEYOND_ANY_LIMIT (UINT64_C(1) << 60) // stands in for larger numbers
-#define PORTS "40, 41, 42, 43, 61, 62, 70 or 71"
 #define DATA_BINARY "send a file with curl's --data-binary: -d drops its line ends"
 
 // An `int` with all six byte registers has 14 words. The list ends with NULL.
@@ -25,6 +25,8 @@ typedef struct {
     GArray *loops;
     int64_t executed; // in one pass of the innermost open block
     bool has_assembly;
+    PitPorts pit;
+    GHashTable *names; // from EQU
 } Parser;
 
 // b6, 0b6h, 0xb6, &hb6 or 10110110b.
@@ -64,10 +66,40 @@ static bool parse_byte(const char *word, uint8_t *byte, Fault *fault) {
     return true;
 }
 
-static bool parse_port(const char *word, uint8_t *port, Fault *fault) {
-    if (!parse_byte(word, port, fault) || !board_has_port(*port))
-        return fault_invalid(fault, NULL, "there is no port '%s'; use " PORTS, word);
-    return true;
+static bool refuse_port(PitPorts pit, Fault *fault) {
+    return fault_invalid(fault, NULL,
+                         "use %x, %x, %x, %x, 61, 62, 70 or 71, which assembly writes like 43h; "
+                         "for an 8254 at other ports, first give its lowest, as in 'base 310'",
+                         pit.first, pit.first + pit.step, pit.first + 2 * pit.step,
+                         pit.first + 3 * pit.step);
+}
+
+static bool map_port(PitPorts pit, unsigned named, uint8_t *port) {
+    for (unsigned index = 0; index <= PIT_COUNTERS; index++)
+        if (named == pit.first + index * pit.step) {
+            *port = PORT_PIT_COUNTER0 + index;
+            return true;
+        }
+    *port = named;
+    return named > PORT_PIT_CONTROL && board_has_port((int)named);
+}
+
+bool program_find_port(PitPorts pit, unsigned named, bool writes, uint8_t *port, Fault *fault) {
+    if (!map_port(pit, named, port))
+        return refuse_port(pit, fault) ||
+               fault_prefix(fault, "there is no port %xh (%u in decimal); ", named, named);
+    return !writes || *port != PORT_62 ||
+           fault_invalid(fault, NULL, "port 62 can only be read; write to port 61");
+}
+
+static bool parse_port(const char *word, Statement *statement, Fault *fault) {
+    unsigned named = 0;
+    if (!parse_hex(word, "port", 0xffff, &named, fault) ||
+        !map_port(statement->pit, named, &statement->target))
+        return refuse_port(statement->pit, fault) ||
+               fault_prefix(fault, "there is no port '%s'; ", word);
+    return program_find_port(statement->pit, named, statement->op == OP_OUT, &statement->target,
+                             fault);
 }
 
 static bool parse_count(const char *word, int64_t *count) {
@@ -78,20 +110,9 @@ static bool parse_count(const char *word, int64_t *count) {
     return true;
 }
 
-bool program_check_port(unsigned port, bool writes, Fault *fault) {
-    if (port > UINT8_MAX || !board_has_port(port))
-        return fault_invalid(fault, NULL,
-                             "there is no port %xh (%u in decimal); use " PORTS
-                             ", which assembly writes like 43h",
-                             port, port);
-    return !writes || port != PORT_62 ||
-           fault_invalid(fault, NULL, "port 62 can only be read; write to port 61");
-}
-
 // A port written as &H43 is BASIC's, whose plain numbers are decimal.
 static bool parse_out(Words words, Statement *statement, Fault *fault) {
-    if (!parse_port(words[0], &statement->target, fault) ||
-        !program_check_port(statement->target, true, fault))
+    if (!parse_port(words[0], statement, fault))
         return false;
     int64_t decimal;
     if (*words[0] != '&' || !parse_count(words[1], &decimal))
@@ -102,7 +123,7 @@ static bool parse_out(Words words, Statement *statement, Fault *fault) {
 }
 
 static bool parse_in(Words words, Statement *statement, Fault *fault) {
-    return parse_port(words[0], &statement->target, fault);
+    return parse_port(words[0], statement, fault);
 }
 
 static const struct Unit {
@@ -187,8 +208,7 @@ static bool parse_until(Words words, Statement *statement, Fault *fault) {
     if (count != 3)
         return fault_invalid(fault, NULL,
                              "write 'until PORT MASK VALUE', 'until int NUMBER' or 'until flag'");
-    if (!parse_port(words[0], &statement->target, fault) ||
-        !parse_byte(words[1], &statement->mask, fault) ||
+    if (!parse_port(words[0], statement, fault) || !parse_byte(words[1], &statement->mask, fault) ||
         !parse_byte(words[2], &statement->value, fault))
         return false;
     if (statement->value & ~statement->mask)
@@ -263,6 +283,18 @@ static bool parse_wire(Words words, Statement *statement, Fault *fault) {
     return true;
 }
 
+static bool parse_base(Words words, Statement *statement, Fault *fault) {
+    unsigned first = 0, step = 1;
+    if (words[1] && !text_has_word("1 2 4", words[1]))
+        return fault_invalid(fault, NULL, "the ports are 1, 2 or 4 apart, not '%s'", words[1]);
+    if (words[1])
+        step = words[1][0] - '0';
+    if (!parse_hex(words[0], "port", 0xffff - 3 * step, &first, fault))
+        return false;
+    statement->pit = (PitPorts){first, step};
+    return true;
+}
+
 static const struct Keyword {
     const char *name, *example;
     int fewest, most; // words after the name
@@ -278,6 +310,7 @@ static const struct Keyword {
     {"end", "end", 0, 0, OP_END, NULL},
     {"gate", "gate 1 0", 2, 2, OP_GATE, parse_gate},
     {"wire", "wire 1 out0", 2, 2, OP_WIRE, parse_wire},
+    {"base", "base 310", 1, 2, OP_BASE, parse_base},
 };
 
 static const struct Keyword *find_keyword(const char *word, size_t length) {
@@ -297,7 +330,7 @@ static void advise_on_foreign(Words words, Fault *fault) {
          "write C's outb(0xb6, 0x43) or outp(0x43, 0xb6) as 'out 43 b6', port first"},
         {"inb inp inportb inport", "read a port with 'in 61'; to change its bits, write 'in "
                                    "al,61h', 'or al,3' and 'out 61h,al'"},
-        {"loop jmp jz jnz je jne dec cmp test for next while goto delay sleep usleep call",
+        {"loop jmp jz jnz je jne cmp test for next while goto delay sleep usleep call",
          "there are no jumps or calls; use 'wait 500ms', 'repeat 30' ... 'end', or 'until 61 20 "
          "20'"},
     };
@@ -381,14 +414,17 @@ static int split_line(char **text, const char **words) {
     return count;
 }
 
-static bool parse_statement(Words words, int count, Statement *statement, Fault *fault) {
+static bool parse_statement(const Parser *parser, Words words, int count, Statement *statement,
+                            Fault *fault) {
     for (int i = 0; i < count; i++)
         if (strlen(words[i]) > MAX_WORD_BYTES)
             return fault_invalid(fault, NULL, "word %d is too long; a comment starts with ';'",
                                  i + 1);
     if (assembly_recognise(words)) {
+        if (count >= MAX_WORDS)
+            return fault_invalid(fault, NULL, "'%s' has too many operands", words[0]);
         statement->op = OP_ASSEMBLY;
-        return assembly_parse(words, &statement->instruction, fault);
+        return assembly_parse(words, parser->names, &statement->instruction, fault);
     }
     const struct Keyword *keyword = find_keyword(words[0], strlen(words[0]));
     if (!keyword)
@@ -407,17 +443,23 @@ static bool parse_lines(Parser *parser, char *text, Fault *fault) {
         int count = split_line(&text, words);
         if (!count)
             continue;
-        Statement statement = {.line = number};
+        if (count > 1 && count <= MAX_WORDS && g_str_equal(words[1], "equ")) {
+            if (!assembly_define(words, parser->names, fault))
+                return program_blame_line(fault, number);
+            continue;
+        }
+        Statement statement = {.line = number, .pit = parser->pit};
         // BASIC's line number.
         int skipped = count > 1 && !words[0][strspn(words[0], DIGITS)];
-        if (!parse_statement(words + skipped, count - skipped, &statement, fault)) {
+        if (!parse_statement(parser, words + skipped, count - skipped, &statement, fault)) {
             advise_on_foreign(words, fault);
             return program_blame_line(fault, number);
         }
         parser->has_assembly |= statement.op == OP_ASSEMBLY;
         if (statement.op == OP_INT && count - skipped == 2 && parser->has_assembly)
             statement.op = OP_ASSEMBLY_INT;
-        if (!append(parser, statement, fault))
+        parser->pit = statement.pit;
+        if (statement.op != OP_BASE && !append(parser, statement, fault))
             return false;
     }
     GArray *statements = parser->program->statements;
@@ -455,9 +497,10 @@ Program *program_parse(const char *text, Fault *fault) {
     Program *program = g_new0(Program, 1);
     program->statements = g_array_new(false, false, sizeof(Statement));
     g_autoptr(GArray) loops = g_array_new(false, false, sizeof(OpenLoop));
-    g_autofree char *plain = text_plain(text);
-    Parser parser = {program, .loops = loops};
-    if (parse_lines(&parser, plain, fault))
+    g_autoptr(GHashTable) names = g_hash_table_new(g_str_hash, g_str_equal);
+    g_autofree char *plain = text_plain(text), *narrow = full_width_to_ascii(plain);
+    Parser parser = {program, .loops = loops, .pit = {PORT_PIT_COUNTER0, 1}, .names = names};
+    if (parse_lines(&parser, narrow, fault))
         return program;
     program_free(program);
     return NULL;
@@ -473,9 +516,8 @@ bool program_recognise(const char *text) {
         text += strcspn(text, "\n");
     text += strspn(text, DIGITS " \t");
     size_t length = strcspn(text, " \t");
-    bool is_borrowed = !g_ascii_strncasecmp(text, "mov ", 4) ||
-                       !g_ascii_strncasecmp(text, "mov\t", 4) || g_str_has_prefix(text, "outb") ||
-                       g_str_has_prefix(text, "outp");
+    bool is_borrowed = g_regex_match_simple("(mov|nop|xchg|\\w+[ \\t]+equ)\\s|out[bp]", text,
+                                            G_REGEX_CASELESS | G_REGEX_RAW | G_REGEX_ANCHORED, 0);
     // An RTTTL tune may be named "Out of time", but then a colon follows on the line.
     return (is_borrowed || find_keyword(text, length)) && text[strcspn(text, ":;#\n")] != ':';
 }

@@ -26,13 +26,20 @@ typedef enum {
     OP_WIRE,
     OP_ASSEMBLY,
     OP_ASSEMBLY_INT, // with the registers that the assembly has set
+    OP_BASE,         // acts on the lines below it, and is not kept
 } Op;
+
+// Where a program finds the 8254's four ports.
+typedef struct {
+    uint16_t first, step;
+} PitPorts;
 
 typedef struct {
     int line;
     uint8_t op;
     uint8_t target; // a port, a counter, a vector or an Interrupt
     uint8_t mask, value;
+    PitPorts pit;
     union {
         int64_t length; // of a wait
         Registers registers;
@@ -57,8 +64,8 @@ void program_free(Program *program);
 // Whether the first word outside comments is one of the language's, to tell a program from a tune.
 bool program_recognise(const char *text);
 
-// Refuses a port that the board lacks, or that cannot be written.
-bool program_check_port(unsigned port, bool writes, Fault *fault);
+// The board's port for one that a program names. Refuses one that is missing or cannot be written.
+bool program_find_port(PitPorts pit, unsigned named, bool writes, uint8_t *port, Fault *fault);
 
 // Puts the line in a fault that is already set. Returns false.
 bool program_blame_line(Fault *fault, int line);

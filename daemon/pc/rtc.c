@@ -10,8 +10,7 @@ enum {
     FLAGS = RTC_C_PF | RTC_C_AF | RTC_C_UF,
     HOUR_PM = 0x80,
     WILDCARD = 0xc0,
-    UIP_LEAD_CLOCKS = 291,   // 244 us
-    UIP_TRAIL_CLOCKS = 2367, // 1984 us
+    UIP_CLOCKS = 291 + 2367, // a warning of 244 us, and an update of 1984 us
     DAYS_PER_CENTURY = 36525,
 };
 
@@ -204,26 +203,18 @@ void rtc_advance(Rtc *rtc, int64_t clocks) {
     if (end >= CLOCKS_PER_S && is_updating(rtc)) {
         rtc->bytes[RTC_C] |= RTC_C_UF | (rtc_count_events(rtc, RTC_C_AF, clocks) ? RTC_C_AF : 0);
         add_seconds(rtc, end / CLOCKS_PER_S);
-        rtc->updated = true;
     }
     rtc->phase_clocks = (int32_t)(end % CLOCKS_PER_S);
 }
 
 static bool in_update(const Rtc *rtc) {
-    return rtc->updated && rtc->phase_clocks < UIP_TRAIL_CLOCKS;
-}
-
-static bool before_update(const Rtc *rtc) {
-    return is_updating(rtc) && rtc->phase_clocks >= CLOCKS_PER_S - UIP_LEAD_CLOCKS;
+    return is_updating(rtc) && rtc->phase_clocks >= CLOCKS_PER_S - UIP_CLOCKS;
 }
 
 int64_t rtc_clocks_to_uip_change(const Rtc *rtc) {
     if (!is_updating(rtc))
         return NEVER;
-    if (in_update(rtc))
-        return UIP_TRAIL_CLOCKS - rtc->phase_clocks;
-    return CLOCKS_PER_S - rtc->phase_clocks +
-           (before_update(rtc) ? UIP_TRAIL_CLOCKS : -UIP_LEAD_CLOCKS);
+    return CLOCKS_PER_S - rtc->phase_clocks - (in_update(rtc) ? 0 : UIP_CLOCKS);
 }
 
 bool rtc_irq(const Rtc *rtc) {
@@ -233,7 +224,7 @@ bool rtc_irq(const Rtc *rtc) {
 uint8_t rtc_peek(const Rtc *rtc, int index) {
     switch (index) {
     case RTC_A:
-        return rtc->bytes[RTC_A] | (in_update(rtc) || before_update(rtc) ? RTC_A_UIP : 0);
+        return rtc->bytes[RTC_A] | (in_update(rtc) ? RTC_A_UIP : 0);
     case RTC_C:
         return rtc->bytes[RTC_C] | (rtc_irq(rtc) ? RTC_C_IRQF : 0);
     case RTC_D:
@@ -262,5 +253,4 @@ void rtc_write(Rtc *rtc, int index, uint8_t byte) {
     if (index == RTC_B && byte & RTC_B_SET)
         byte &= ~RTC_B_UIE;
     rtc->bytes[index] = byte;
-    rtc->updated = rtc->updated && is_updating(rtc);
 }

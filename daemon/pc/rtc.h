@@ -8,9 +8,9 @@
 // Left out: DSE and SQWE are kept but do nothing. Divider settings for other crystals stop the
 // clock.
 //
-// Departures: an update takes effect, flags included, on the whole second, and the registers stay
-// readable while UIP is high. Periodic flags are in phase with the second. A time or date field
-// that is out of range counts on as if it held its highest value.
+// Departures: an update takes effect all at once, on the whole second, as UIP falls and the flags
+// rise; the registers stay readable while UIP is high. Periodic flags are in phase with the second.
+// A time or date field that is out of range counts on as if it held its highest value.
 #pragma once
 
 #include <stdbool.h>
@@ -41,6 +41,7 @@ enum {
     RTC_B_PIE = 0x40,
     RTC_B_AIE = 0x20,
     RTC_B_UIE = 0x10,
+    RTC_B_SQWE = 0x08,
     RTC_B_DM = 0x04,
     RTC_B_24H = 0x02,
     RTC_B_DSE = 0x01,
@@ -52,7 +53,6 @@ enum { RTC_C_IRQF = 0x80, RTC_C_PF = 0x40, RTC_C_AF = 0x20, RTC_C_UF = 0x10 };
 typedef struct {
     uint8_t bytes[RTC_SIZE]; // without UIP, IRQF and VRT, which are worked out when read
     int32_t phase_clocks;    // into the second
-    bool updated;            // this second began with an update
 } Rtc;
 
 static inline uint8_t bcd_encode(int number) {

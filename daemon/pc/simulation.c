@@ -151,12 +151,11 @@ static bool run_assembly(Simulation *simulation, const Statement *statement, Fau
     Cpu *cpu = &simulation->progress.cpu;
     Instruction instruction = statement->instruction;
     bool writes = instruction.mnemonic == ASM_OUT;
-    if (!writes && instruction.mnemonic != ASM_IN) {
-        cpu_compute(cpu, instruction);
-        return true;
-    }
-    unsigned port = cpu_read(cpu, writes ? instruction.to : instruction.from);
-    if (!program_check_port(port, writes, fault))
+    if (!writes && instruction.mnemonic != ASM_IN)
+        return cpu_compute(cpu, instruction, fault);
+    unsigned named = cpu_read(cpu, writes ? instruction.to : instruction.from);
+    uint8_t port = 0;
+    if (!program_find_port(statement->pit, named, writes, &port, fault))
         return false;
     if (writes)
         return run_out(simulation,

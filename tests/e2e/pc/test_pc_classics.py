@@ -107,13 +107,14 @@ def test_delay_by_ticks_across_midnight(shared_chimed):
 
 def test_delay_by_int_15h(shared_chimed):
     reply = simulate(shared_chimed, "delay-by-int15")
-    assert (reply["clocks"], reply["interrupts"]["70"]) == (10 * CLOCK_HZ, 10240)
+    # 1,000,000 us borrows at the 1025th step of 976.
+    assert (reply["clocks"], reply["interrupts"]["70"]) == (-(-10250 * CLOCK_HZ // 1024), 10250)
     assert reply["calls"][-1]["dx"] == 0x1000
 
 
 def test_event_timer(shared_chimed):
     reply = simulate(shared_chimed, "event-timer")
-    assert (reply["clocks"], reply["wait_flag"]) == (CLOCK_HZ / 2, 0x80)
+    assert (reply["clocks"], reply["wait_flag"]) == (-(-513 * CLOCK_HZ // 1024), 0x80)
     assert [call["cf"] for call in reply["calls"]] == [False, True]
 
 

@@ -22,9 +22,9 @@ static void begin_half(PitModel *model, bool high) {
     int count = 0;
     for (int i = 3; i >= 0; i--)
         count = count * model->radix + model->digits[i];
-    if (!count)
-        count = model->radix == 10 ? 10000 : 65536;
-    model->out = high || count == 1;
+    if (count < 2)
+        count += model->radix == 10 ? 10000 : 65536;
+    model->out = high;
     model->half = model->out ? (count + 1) / 2 : count / 2;
     model->digits[0] &= ~1;
 }

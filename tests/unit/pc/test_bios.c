@@ -84,17 +84,17 @@ TEST(the_event_timer_sets_its_flag_and_frees_itself) {
     assert_false(call(&bios, INT_SYSTEM, 0x8300, 0x000f, 0x4240).cf);
     assert_true(call(&bios, INT_SYSTEM, 0x8300, 0, 1).cf);
     assert_true(call(&bios, INT_SYSTEM, 0x8600, 0, 1).cf);
-    bios_advance(&bios, CLOCKS_PER_S - 1);
+    bios_advance(&bios, CLOCKS_PER_S);
     assert_int_equal(bios.wait_flag, 0);
     bios_advance(&bios, CLOCKS_PER_S);
     assert_int_equal(bios.wait_flag, 0x80);
-    assert_int_equal(bios.served[INT_70], 1024);
+    assert_int_equal(bios.served[INT_70], 1025);
 
     assert_false(call(&bios, INT_SYSTEM, 0x8300, 0, 5000).cf);
     assert_false(call(&bios, INT_SYSTEM, 0x8301, 0, 0).cf);
     bios_advance(&bios, CLOCKS_PER_S);
     assert_int_equal(bios.wait_flag, 0);
-    assert_int_equal(bios.served[INT_70], 1024);
+    assert_int_equal(bios.served[INT_70], 1025);
 }
 
 TEST(dos_checks_and_converts_dates) {

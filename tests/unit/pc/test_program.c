@@ -61,7 +61,14 @@ TEST(time_passes_exactly) {
         {"int 1a ah=6 ch=15 cl=03 dh = 30|until int 4a", 54210 * CLOCKS_PER_S},
         {"int 15 ax=8600", 0},
         {"int 15 ax=8600 dx=3d2", 2331},
-        {"int 15 ax=8300 cx=f dx=4240|wait 9|until flag|until flag", CLOCKS_PER_S},
+        {"int 15 ax=8300 cx=f dx=4240|wait 9|until flag|until flag", 1194348}, // 1025 steps
+        {"int 15 ax=8600 cx=0393 dx=8700", 71632868},                          // 60.035 s
+        {"int 15 ax=8600 dx=3cf", 1166},
+        {"int 15 ax=8600 dx=3d0", 2331},
+        {"out 43 36|out 40 01|out 40 00|until int 08|until int 08", 1 + 2 * 65537},
+        {"out 43 b6|out 42 01|out 42 00|out 61 01|until 62 20 00", 1 + 32769},
+        {"out 43 37|out 40 01|out 40 00|until int 08", 1 + 10001},
+        {"out 70 0b|out 71 82|int 1a ax=0600 dx=0200|until int 4a", 2 * CLOCKS_PER_S},
         {"out 70 0b|out 71 12|until int 70", CLOCKS_PER_S},
         {"out 70 04|until 71 ff 23", 82800 * CLOCKS_PER_S},
         {"out 70 0c|repeat 1024|until 71 40 40|end", CLOCKS_PER_S},
@@ -72,6 +79,24 @@ TEST(time_passes_exactly) {
         int64_t clocks = simulation_outcome(simulation)->bios.board.now_clocks;
         if (clocks != cases[i].clocks)
             fail_msg("%s took %" G_GINT64_FORMAT, cases[i].text, clocks);
+    }
+}
+
+TEST(the_rtc_is_left_as_a_real_pc_leaves_it) {
+    static const struct {
+        const char *text;
+        int byte;
+    } cases[] = {
+        {"out 70 0b|out 71 12|until int 70|out 70 0a|in 71", 0x26},
+        {"out 70 0b|out 71 cf|int 1a ax=0600|in 71", 0x6f},
+        {"out 70 0b|out 71 7f|int 1a ax=0700|in 71", 0x57},
+        {"out 70 0b|out 71 82|int 1a ax=0700|in 71", 0x02},
+        {"out 70 0b|out 71 7d|int 1a ax=0300|in 71", 0x62},
+        {"out 70 0b|out 71 80|int 1a ax=0300 dx=0001|in 71", 0x03},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
+        g_autoptr(Simulation) simulation = run(cases[i].text);
+        assert_int_equal(simulation_outcome(simulation)->reads->data[0], cases[i].byte);
     }
 }
 
@@ -96,6 +121,24 @@ TEST(a_fault_gives_its_line_and_cause) {
         {"mov ax,1193180 / 440", 1, "no expression"},
         {"out 42h,ah", 1, "through al"},
         {"mov dx,343h|out dx,al", 2, "no port 343h"},
+        {"out 313 b6", 1, "'base 310'"},
+        {"base 310|out 43 b6", 2, "use 310, 311, 312, 313, 61"},
+        {"base 200 2|mov dx,201h|in al,dx", 3, "no port 201h"},
+        {"base 200 3", 1, "1, 2 or 4"},
+        {"base ffff", 1, "not a port"},
+        {"mov dx,port|port equ 40h", 1, "earlier EQU"},
+        {"n equ 1|N EQU 2", 2, "define it once"},
+        {"al equ 1", 1, "name of your own"},
+        {"n equ", 1, "name of your own"},
+        {"mov ax,1-2", 1, "16 bits"},
+        {"mov ax,1+", 1, "not a register"},
+        {"mov ax,bx+1", 1, "not a register"},
+        {"div 3", 1, "registers"},
+        {"xchg al,3", 1, "registers"},
+        {"xchg al,bx", 1, "8 bits"},
+        {"nop 1", 1, "no operand"},
+        {"div bx", 1, "divide error"},
+        {"mov ax,512|mov bl,2|div bl", 3, "512 / 2 does not fit al"},
         {"out 62h,al", 1, "only be read"},
         {"OUT &H43, 256", 1, "not a byte"},
         {"outb(0xb6, 0x43);", 1, "'out 43 b6'"},
@@ -242,6 +285,13 @@ TEST(textbook_assembly_and_basic_make_the_same_writes) {
         "or al,00000011b|and al,0fh|out 61h,al",
         "MOV DX, 43H|MOV AL, 182|OUT DX, AL|MOV BX, 0x11d0|MOV AL, BL|OUT 66, AL|MOV AL, BH|"
         "OUT 42H, AL|XOR AX, AX|XOR AL, 3|OUT 61H, AL",
+        "io equ 310h|ctl EQU io + 3|base 310|mov dx,ctl|mov al,0b6h|out dx,al|nop|mov dx,12h|"
+        "mov ax,34dch|mov di,262|div di|add ax,6|mov dx,ctl-1|out dx,al|xchg al,ah|out dx,al|"
+        "out 61 3",
+        "base 200 2|out 206 b6|mov dx,203h|inc dx|mov al,240|mov bl,19|mul bl|out dx,al|"
+        "mov ax,173|mov cl,10|div cl|out dx,al|mov al,ah|out 61h,al",
+        "MOV AL\uff0c0B6H \uff1b\u63a7\u5236\u5b57|OUT 43H,AL|mov ax,0|dec ax|sub ax,0ee2fh|"
+        "out 42h,al|mov al,ah|out 42h,al|out 61 3",
         "10 OUT &H43, &HB6|20 OUT &H42, 208|30 OUT &H42, 17|40 OUT &H61, 3"};
     for (size_t i = 0; i < G_N_ELEMENTS(programs); i++) {
         g_autofree char *text = with_lines(programs[i]);
@@ -274,6 +324,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(bytes_are_read_in_every_spelling),
         cmocka_unit_test(time_passes_exactly),
+        cmocka_unit_test(the_rtc_is_left_as_a_real_pc_leaves_it),
         cmocka_unit_test(a_fault_gives_its_line_and_cause),
         cmocka_unit_test(until_ends_where_a_read_on_every_clock_would),
         cmocka_unit_test(playing_gives_the_speakers_writes),

@@ -148,10 +148,10 @@ TEST(each_periodic_rate_is_exact) {
     }
 }
 
-TEST(uip_surrounds_each_update) {
+TEST(uip_leads_up_to_each_update) {
     Rtc rtc = clock_at(BCD_24, 0);
     rtc_write(&rtc, RTC_A, 0xa6);
-    static const int spans[] = {1193182 - 291, 291 + 2367, 1193182 - 291 - 2367, 291 + 2367};
+    static const int spans[] = {1193182 - 291 - 2367, 291 + 2367, 1193182 - 291 - 2367, 291 + 2367};
     for (int span = 0; span < 4; span++) {
         assert_int_equal(rtc_clocks_to_uip_change(&rtc), spans[span]);
         assert_int_equal(rtc_read(&rtc, RTC_A), span % 2 ? 0xa6 : 0x26);
@@ -202,7 +202,7 @@ int main(void) {
         cmocka_unit_test(alarms_come_when_foretold_and_at_no_other_second),
         cmocka_unit_test(an_alarm_that_no_time_shows_never_comes),
         cmocka_unit_test(each_periodic_rate_is_exact),
-        cmocka_unit_test(uip_surrounds_each_update),
+        cmocka_unit_test(uip_leads_up_to_each_update),
         cmocka_unit_test(set_and_the_divider_stop_the_clock),
         cmocka_unit_test(flags_rise_unasked_and_interrupt_once_enabled),
     };
