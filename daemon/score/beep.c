@@ -29,6 +29,8 @@ static bool is_beep(const char *word) {
 }
 
 static bool recognise(Reader reader) {
+    if (g_str_has_prefix(reader.at, "#!/"))
+        return true;
     skip_to_word(&reader);
     g_autofree char *word = g_strndup(reader.at, strcspn(reader.at, SEPARATORS));
     return *word == '-' || is_beep(word);
@@ -38,6 +40,19 @@ static bool locate_word(const Command *command, guint index, Fault *fault) {
     const char *word = command->words->pdata[index];
     const char *start = command->reader->text + (word - command->copy);
     return reader_locate(command->reader, start, start + strlen(word), fault);
+}
+
+// In a script, a word that beep cannot take is most likely meant for the shell.
+static bool refuse_argument(const Command *command, guint index, Fault *fault) {
+    const char *word = command->words->pdata[index];
+    const char *before = index ? command->words->pdata[index - 1] : "";
+    if (strpbrk(word, "$`") || (g_ascii_isalpha(*word) && strchr(word, '=')))
+        fault_invalid(fault, NULL, "shell variables are not read; put each value in its place");
+    else if (g_ascii_isalpha(*word) && *before != '-' && strcmp(before, "sleep") != 0)
+        fault_invalid(fault, NULL,
+                      "not an option of beep, and of a script only beep and sleep commands are "
+                      "run; write out its loops, and leave out the rest");
+    return locate_word(command, index, fault);
 }
 
 static bool add_tone(ScoreBuilder *builder, const BeepTone *tone, Fault *fault) {
@@ -60,7 +75,7 @@ static bool run_beep(const Command *command, ScoreBuilder *builder, Fault *fault
     int first = is_beep(words[0]);
     g_auto(BeepCommand) beep = {0};
     if (!beep_arguments_parse((int)command->words->len - first, words + first, &beep, fault))
-        return locate_word(command, (guint)(first + fault->position - 1), fault);
+        return refuse_argument(command, (guint)(first + fault->position - 1), fault);
     for (guint i = 0; i < beep.tones->len; i++) {
         const BeepTone *tone = &g_array_index(beep.tones, BeepTone, i);
         bool is_tune = !beep.help && !beep.version && tone->input == BEEP_NO_INPUT;
@@ -78,7 +93,7 @@ static bool run_sleep(const Command *command, ScoreBuilder *builder, Fault *faul
     if (command->words->len != 2 || !text_to_number(command->words->pdata[1], &seconds) ||
         seconds < 0) {
         fault_invalid(fault, NULL, "sleep takes one number of seconds, as in sleep 0.5");
-        return locate_word(command, command->words->len - 1, fault);
+        return refuse_argument(command, MIN(command->words->len - 1, 2), fault);
     }
     score_add_rest(builder, seconds * 1000);
     return score_builder_check(builder, fault) || locate_word(command, 1, fault);

@@ -37,8 +37,7 @@ static bool recognise(Reader reader) {
 static bool read_element(Reader *reader, Element *element, Fault *fault) {
     element->once = reader_take(reader, "!");
     bool valid = reader_number(reader, &element->first_hz);
-    bool modulated = reader_take(reader, "*");
-    if (modulated || reader_take(reader, "+"))
+    if (reader_take(reader, "*") || reader_take(reader, "+"))
         valid &= reader_number(reader, &element->second_hz);
     else
         element->second_hz = element->first_hz;
@@ -52,8 +51,11 @@ static bool read_element(Reader *reader, Element *element, Fault *fault) {
         element->second_hz = element->first_hz;
     else if (element->first_hz == PITCH_REST)
         element->first_hz = element->second_hz;
-    else if (modulated && element->second_hz < PITCH_MIN_HZ)
-        element->second_hz = PITCH_REST; // too low for a pitch, it is heard as a flutter
+    else if (MIN(element->first_hz, element->second_hz) < PITCH_MIN_HZ) {
+        // Too low for a pitch, it is heard as a flutter of the other.
+        element->first_hz = MAX(element->first_hz, element->second_hz);
+        element->second_hz = PITCH_REST;
+    }
     return pitch_check(element->first_hz, fault) && pitch_check(element->second_hz, fault);
 }
 

@@ -1,7 +1,8 @@
 #include "score/notation.h"
 
+#include "base/full_width.h"
 #include "base/text.h"
-#include "score/builtin.h"
+#include "score/lookalike.h"
 
 #include <string.h>
 
@@ -29,16 +30,17 @@ static char *plain_tune(const char *text) {
     return plain;
 }
 
-static const Notation *recognise(Reader reader, Fault *fault) {
-    for (size_t i = 0; i < G_N_ELEMENTS(NOTATIONS); i++)
+// Gives its index, or NOTATION_ANY.
+static int recognise(Reader reader, Fault *fault) {
+    for (int i = 0; i < (int)G_N_ELEMENTS(NOTATIONS); i++)
         if (NOTATIONS[i]->recognise(reader))
-            return NOTATIONS[i];
+            return i;
     g_autoptr(GString) known = g_string_new(NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(NOTATIONS); i++)
         g_string_append_printf(known, "%s (%s), ", NOTATIONS[i]->title, NOTATIONS[i]->example);
     reader_refuse(&reader, reader.at, reader.at + strcspn(reader.at, BLANKS), fault,
                   "this starts no tune that is known; send %sor name the format", known->str);
-    return NULL;
+    return NOTATION_ANY;
 }
 
 static Score *parse(const char *plain, int format, Fault *fault) {
@@ -47,54 +49,30 @@ static Score *parse(const char *plain, int format, Fault *fault) {
         fault_invalid(fault, NULL, "the tune is empty");
         return NULL;
     }
-    const Notation *notation =
-        format == NOTATION_ANY ? recognise(reader, fault) : NOTATIONS[format];
-    if (!notation)
+    if (format == NOTATION_ANY && (format = recognise(reader, fault)) == NOTATION_ANY)
         return NULL;
+    const Notation *notation = NOTATIONS[format];
     g_auto(ScoreBuilder) builder = SCORE_BUILDER_INIT;
     Score *score =
         notation->parse(&reader, &builder, fault) ? score_builder_finish(&builder, fault) : NULL;
-    if (!score)
+    if (score)
+        score->format = NOTATION_NAMES[format];
+    else
         fault_prefix(fault, "%s: ", notation->title);
     return score;
 }
 
-// Text that is no tune may still show what was meant, which says more than where it went wrong.
-static void explain_mistake(const char *text, Fault *fault) {
-    enum { SEARCHED_SIZE = 200 };
-    static const struct {
-        const char *pattern, *advice;
-    } MISTAKES[] = {
-        {"^@?[\\w./~\\\\:-]+\\.(txt|rtttl|rtx|mml|bas|ports|asm|wav|mp3|ogg|flac)$",
-         "is a file's name; to send the file, put @ before it, as in curl --data-binary @FILE"},
-        {"^(\\d\\d?\\.?(#?[a-g]\\d|-)(\\s+|$)){2}",
-         "looks like Nokia Composer's notation, which is not read; write it as RTTTL, with a head, "
-         "commas, # after the note, p for a rest and octaves 5 to 7: tune:d=4,o=5,b=120:8e6,4f#5"},
-        {"^(?=.*\\d)(\\d{0,2}[a-hp]#?\\.?\\d?\\.?\\s*(,\\s*|$)){2}",
-         "looks like RTTTL without its head; put a name and the defaults before the notes, as in "
-         "tune:d=4,o=5,b=120:8e6,8d6,f#"},
-    };
-    g_autofree char *start = g_strstrip(g_strndup(text, SEARCHED_SIZE));
-    if (builtin_description(start)) {
-        fault_invalid(fault, NULL, "'%s' is a sound's name; send it as sound=%s", start, start);
-        return;
-    }
-    for (size_t i = 0; i < G_N_ELEMENTS(MISTAKES); i++)
-        if (g_regex_match_simple(MISTAKES[i].pattern, start, G_REGEX_CASELESS | G_REGEX_RAW, 0)) {
-            fault_invalid(fault, NULL, "'%.40s' %s", start, MISTAKES[i].advice);
-            return;
-        }
-    if (g_regex_match_simple("^[a-z][a-z_-]{2,}\\d*$", start, G_REGEX_RAW, 0))
-        fault_prefix(fault, "if this names a stored sound, send sound=%.64s; as a tune: ", start);
-    else if ((*start == ';' || *start == '#') && !strchr(text, '\n'))
-        fault_prefix(fault, "if this is a file, send it with curl's --data-binary, since -d drops "
-                            "its line ends; as one line: ");
-}
-
 Score *notation_parse(const char *text, int format, Fault *fault) {
-    g_autofree char *plain = plain_tune(text);
+    g_autofree char *plain = plain_tune(text), *narrow = full_width_to_ascii(plain);
+    // As written first, since a tune's name may hold a full-width colon that divides nothing.
     Score *score = parse(plain, format, fault);
-    if (!score && format == NOTATION_ANY)
-        explain_mistake(plain, fault);
+    if (!score && !g_str_equal(plain, narrow))
+        score = parse(narrow, format, fault);
+    if (format != NOTATION_ANY)
+        return score;
+    if (score)
+        score->notice = lookalike_notice(narrow, score->format);
+    else
+        lookalike_explain(narrow, fault);
     return score;
 }

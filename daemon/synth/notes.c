@@ -49,6 +49,10 @@ cJSON *sound_notes_json(const Sound *sound, Fault *fault) {
     g_string_append_c(list, ']');
     cJSON *reply = cJSON_CreateObject();
     cJSON_AddNumberToObject(reply, "duration_ms", (double)nearest_us(duration_ps) / 1000);
+    if (sound->score && sound->score->format)
+        json_add_text(reply, "format", sound->score->format);
+    if (sound->score && sound->score->notice)
+        json_add_text(reply, "notice", sound->score->notice);
     cJSON_AddRawToObject(reply, "notes", list->str);
     return reply;
 }

@@ -7,6 +7,7 @@ TEST(tone_lists_are_read) {
         {"425/500,0/500", "425/500 0/500"},
         {"440+480/100,0/50", "440/30 480/30 440/30 480/10 0/50"},
         {"400*25/60,400*17/60", "400/30 25/30 400/30 0/30"},
+        {"400+15/60,0/200,16+400/30", "400/30 0/230 400/30"},
         {"425+0/100,0+425/100,0+0/100", "425/100 425/100 0/100"},
         {"!950/330,!1400/330,0", "950/330 1400/330"},
         {"; mine\nbusy = 425 / 500 , 0/500 ; note: short\n", "425/500 0/500"},
@@ -34,6 +35,7 @@ TEST(bad_tone_lists_are_refused) {
         {"425/100,425/0", 9, "425/0", "never end"},
         {"425/100,440 480/100", 9, "440 480/100", "comma"},
         {"425/100,425/", 9, "425/", "an element is"},
+        {"10+15/100", 1, "10+15/100", "19 to 20000 Hz"},
         {"425+30000/100", 1, "425+30000/100", "19 to 20000 Hz"},
         {"350+440/9999999999", 1, "350+440/9999999999", "1 hour"},
     };
@@ -125,6 +127,61 @@ TEST(other_text_is_told_the_choices) {
     assert_contains(fault.detail, "did you mean 'rtttl'");
 }
 
+TEST(a_tune_names_its_format_and_any_other_reading) {
+    static const struct {
+        const char *text, *format, *notice;
+    } TUNES[] = {
+        {"425", "piano", "/v1/tone"},
+        {"262 294 330 349 392", "grub", "262/250"},
+        {"C4 E4 G4 C5", "mml", "octaves"},
+        {"a4 Bb4\nc#5\n", "mml", "octaves"},
+        {"12345678", "piano", NULL},
+        {"480 440 1", "grub", NULL},
+        {"play 262 294 330", "grub", NULL},
+        {"O3 C4 E4 G2", "mml", NULL},
+        {"Up=Down:d=4,o=5,b=120:c,e,g", "rtttl", NULL},
+        {"GRUB_INIT_TUNE=\"480 440 1\"", "grub", NULL},
+        {"\u94c3\uff1ad=4\uff0co=5\uff1ac\uff0ce", "rtttl", NULL},
+        {"\uff1bnote: on\nout 61 03\nwait 1s", "program", NULL},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(TUNES); i++) {
+        Fault fault;
+        g_autoptr(Score) score = read_tune(TUNES[i].text, NULL, &fault);
+        g_autoptr(Score) named = read_tune(TUNES[i].text, TUNES[i].format, &fault);
+        if (!score || !named)
+            fail_msg("%s: %s", TUNES[i].text, fault.detail);
+        assert_string_equal(score->format, TUNES[i].format);
+        assert_string_equal(named->format, TUNES[i].format);
+        assert_null(named->notice);
+        if (TUNES[i].notice)
+            assert_contains(score->notice, TUNES[i].notice);
+        else
+            assert_null(score->notice);
+    }
+}
+
+TEST(what_only_looks_like_a_tune_is_named) {
+    static const char *const TEXTS[][2] = {
+        {"#!/bin/sh\nL=100\nbeep -f 440 -l $L\n", "'L=100' at position 11, on line 2: shell var"},
+        {"beep -f 440 -l $L", "'$L' at position 16: shell variables"},
+        {"beep; sleep ${GAP}", "shell variables"},
+        {"#!/bin/bash\nfor i in 1 2; do beep; done", "'for' at position 13, on line 2: not an "},
+        {"beep\nsleep 1\necho done\n", "only beep and sleep"},
+        {"// By: me\n#include \"pitches.h\"\nint melody[] = {NOTE_C4, NOTE_GS3};", "Arduino"},
+        {"tone(8, 440, 200);", "Arduino"},
+        {"X:1\nT:Scale\nM:4/4\nK:G\nGABc dedB|", "ABC"},
+        {"MThd", "MIDI"},
+        {"; song: mine\nM300 S440 P200\nM300 S660 P250", "G-code"},
+        {"440", "/v1/tone"},
+        {"262 294 330 349", "262/250"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(TEXTS); i++) {
+        Fault fault;
+        assert_null(read_tune(TEXTS[i][0], NULL, &fault));
+        assert_contains(fault.detail, TEXTS[i][1]);
+    }
+}
+
 // Every beginning of a tune is a tune with a mistake at its very end, where a scan might overrun.
 TEST(a_tune_cut_anywhere_is_played_or_refused) {
     static const char *const TUNES[] = {
@@ -154,6 +211,8 @@ int main(void) {
         cmocka_unit_test(bad_beep_arguments_are_refused),
         cmocka_unit_test(an_argv_keeps_what_only_a_client_can_do),
         cmocka_unit_test(other_text_is_told_the_choices),
+        cmocka_unit_test(a_tune_names_its_format_and_any_other_reading),
+        cmocka_unit_test(what_only_looks_like_a_tune_is_named),
         cmocka_unit_test(a_tune_cut_anywhere_is_played_or_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
