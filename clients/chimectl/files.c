@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { TEXT_MAX = 1 << 20, INPUT_MAX = 256 << 20, PROGRESS_FROM = 64 << 10, BAR_COLUMNS = 20 };
+enum { TEXT_MAX = 1 << 20, INPUT_MAX = 640 << 20, PROGRESS_FROM = 64 << 10, BAR_COLUMNS = 20 };
 
 void input_close(Input *input) {
     if (input->file)

@@ -10,7 +10,7 @@
 #include <string.h>
 
 // A small Pi decodes a long recording slowly.
-#define DECODING_PATIENCE_NS (5 * NS_PER_MINUTE)
+#define DECODING_PATIENCE_NS (16 * NS_PER_MINUTE)
 
 enum { LIKELY_SECONDS_MAX = 10 };
 

@@ -1,5 +1,7 @@
 #include "base/json_stream.h"
 
+#include "base/text.h"
+
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -117,12 +119,28 @@ static bool ends_scalar(int unit) {
     return unit == END || unit == ',' || unit == '}' || unit == ']' || is_blank(unit);
 }
 
+// Inside a string, moves past the plain bytes that are in the block. Most of a backup is these.
+static void scan_plain(JsonStream *stream, GString *text) {
+    if (stream->encoding != UTF8 || stream->ahead == END)
+        return;
+    const uint8_t *start = stream->block + stream->used - 1, *at = start;
+    const uint8_t *last = stream->block + stream->size - 1;
+    while (at < last && *at != '"' && *at != '\\' && *at != '\n')
+        at++;
+    if (text)
+        g_string_append_len(text, (const char *)start, at - start);
+    stream->used += (size_t)(at - start);
+    stream->ahead = *at;
+}
+
 // Moves past one value, and copies it to `text` unless that is NULL.
 static bool scan_value(JsonStream *stream, GString *text, Fault *fault) {
     if (ends_scalar(peek(stream)))
         return refuse(stream, "a value", fault);
     bool in_string = false, escaped = false;
     for (int64_t depth = 0;;) {
+        if (in_string && !escaped)
+            scan_plain(stream, text);
         if (stream->ahead == END)
             return refuse(stream, "more", fault);
         int unit = advance(stream);
@@ -155,11 +173,9 @@ cJSON *json_stream_value(JsonStream *stream, Fault *fault) {
     g_autoptr(GString) text = g_string_new(NULL);
     if (!scan_value(stream, text, fault))
         return NULL;
-    cJSON *value = NULL;
-    if (g_utf8_validate(text->str, (gssize)text->len, NULL))
-        value = json_parse(text->str, fault);
-    else
-        fault_invalid(fault, NULL, "it is not UTF-8 text");
+    bool is_utf8 = g_utf8_validate(text->str, (gssize)text->len, NULL);
+    g_autofree char *decoded = is_utf8 ? NULL : text_decode(text->str, text->len, fault);
+    cJSON *value = is_utf8 || decoded ? json_parse(is_utf8 ? text->str : decoded, fault) : NULL;
     if (!value) {
         fault_prefix(fault, "the value that begins on line %d: ", line);
         fault->line = line;

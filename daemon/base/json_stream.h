@@ -1,6 +1,6 @@
 // Reads a JSON document too large for memory, from a descriptor or a buffer. The caller walks its
 // outer objects and arrays, and takes what is inside them as values of bounded size.
-// A byte-order mark and UTF-16 change nothing. A fault has its `line`.
+// A byte-order mark, UTF-16 and Windows-1252 change nothing. A fault has its `line`.
 #pragma once
 
 #include "base/json.h"

@@ -4,7 +4,8 @@
 #include <stdint.h>
 
 #define WAV_MAX_FRAMES ((INT64_C(0xffffffff) - 36) / 2)
-#define WAV_MAX_RECORDING_FRAMES (INT64_C(5) * 60 * 48000)
+#define WAV_MAX_RECORDING_MINUTES 15
+#define WAV_MAX_RECORDING_FRAMES (INT64_C(48000) * 60 * WAV_MAX_RECORDING_MINUTES)
 
 typedef struct {
     char riff[4];

@@ -1,7 +1,7 @@
 pkg_check_modules(SNDFILE REQUIRED IMPORTED_TARGET sndfile>=1.1)
 pkg_check_modules(SOXR REQUIRED IMPORTED_TARGET soxr)
 
-add_executable(chime-decode main.c container.c source.c mono.c)
+add_executable(chime-decode main.c container.c mpeg.c ffmpeg.c source.c mono.c)
 target_link_libraries(chime-decode PRIVATE base PkgConfig::SNDFILE PkgConfig::SOXR)
 if(CHIMED_SANITIZE)
   target_compile_definitions(chime-decode PRIVATE SANITIZED)

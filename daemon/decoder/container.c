@@ -1,85 +1,191 @@
 #include "container.h"
 
-#include <string.h>
+#include "mpeg.h"
 
 enum { ID3_HEADER = 10, RIFF_HEADER = 12, CHUNK_HEADER = 8, OGG_HEADER = 27 };
+enum { OGG_FIRST_PAGE = 0x02, OGG_FLAC_PREFIX = 9, FLAC_INFO_SIZE = 34 };
 
 // A program that writes to a pipe cannot go back to fill in the size, and claims about 2 or 4 GB.
 #define RIFF_SIZE_UNKNOWN UINT32_C(0x7f000000)
 
-static bool has_at(Bytes file, size_t offset, const char *mark) {
-    return file.size >= offset + strlen(mark) && !memcmp(file.data + offset, mark, strlen(mark));
-}
-
-static Bytes skip(Bytes file, uint64_t count) {
-    size_t skipped = (size_t)MIN(count, file.size);
-    return (Bytes){file.data + skipped, file.size - skipped};
-}
-
 Bytes container_skip_tags(Bytes file) {
-    while (file.size >= ID3_HEADER && has_at(file, 0, "ID3")) {
+    while (file.size >= ID3_HEADER && bytes_have(file, 0, "ID3")) {
         bool has_footer = file.data[5] & 0x10;
         uint32_t size = 0;
         for (int i = 6; i < ID3_HEADER; i++)
             size = size << 7 | (file.data[i] & 0x7f);
-        file = skip(file, size + (has_footer ? 2 : 1) * ID3_HEADER);
+        file = bytes_skip(file, size + (has_footer ? 2 : 1) * ID3_HEADER);
         // Some taggers pad beyond the size that they state.
         while (file.size && !*file.data)
-            file = skip(file, 1);
+            file = bytes_skip(file, 1);
     }
     return file;
 }
 
-static bool riff_is_cut(Bytes file) {
-    for (file = skip(file, RIFF_HEADER); file.size >= CHUNK_HEADER;) {
-        uint32_t size;
-        memcpy(&size, file.data + 4, sizeof size);
-        size = GUINT32_FROM_LE(size);
-        // Sloppy writers count their header in, so a header's worth may be missing.
-        if (has_at(file, 0, "data"))
-            return size < RIFF_SIZE_UNKNOWN && size > file.size - CHUNK_HEADER + 44;
-        file = skip(file, (uint64_t)CHUNK_HEADER + size + size % 2);
-    }
-    return false;
+static bool is_wav(Bytes file) {
+    return bytes_have(file, 0, "RIFF") && bytes_have(file, 8, "WAVE");
 }
 
-static bool ogg_is_cut(Bytes file) {
-    while (has_at(file, 0, "OggS")) {
-        if (file.size < OGG_HEADER)
-            return true;
-        size_t segments = file.data[OGG_HEADER - 1];
-        size_t size = OGG_HEADER + segments;
-        for (size_t i = 0; i < segments && size <= file.size; i++)
-            size += file.data[OGG_HEADER + i];
-        if (size > file.size)
-            return true;
-        file = skip(file, size);
+static bool is_flac(Bytes file) {
+    return bytes_have(file, 0, "fLaC") && (bytes_u32(file, 4) & ~0x80U) == (uint32_t)FLAC_INFO_SIZE
+                                                                               << 24;
+}
+
+static bool is_first_ogg_page(Bytes page) {
+    return page.size >= OGG_HEADER && bytes_have(page, 0, "OggS") && page.data[5] & OGG_FIRST_PAGE;
+}
+
+// The size that a page states, which may be more than is there; 0 if this is no page.
+static size_t ogg_page_size(Bytes page) {
+    if (!bytes_have(page, 0, "OggS"))
+        return 0;
+    size_t segments = page.size < OGG_HEADER ? 0 : page.data[OGG_HEADER - 1];
+    size_t size = OGG_HEADER + segments;
+    for (size_t i = 0; i < segments && size <= page.size; i++)
+        size += page.data[OGG_HEADER + i];
+    return size;
+}
+
+static bool starts_file(Bytes at) {
+    at = container_skip_tags(at);
+    return is_wav(at) || is_flac(at) || is_first_ogg_page(at) || mpeg_starts(at);
+}
+
+// Each of these gives the rest, from the next file on.
+
+// Tags and other litter may lie between the two.
+static Bytes after_litter(Bytes at) {
+    while (at.size && !starts_file(at))
+        at = bytes_skip(at, 1);
+    return at;
+}
+
+static Bytes after_ogg(Bytes at) {
+    while (is_first_ogg_page(at))
+        at = bytes_skip(at, ogg_page_size(at));
+    while (ogg_page_size(at) && !is_first_ogg_page(at))
+        at = bytes_skip(at, ogg_page_size(at));
+    return after_litter(at);
+}
+
+static Bytes after_mp3(Bytes at) {
+    MpegFrame first = mpeg_frame(at);
+    at = bytes_skip(at, first.size);
+    for (int64_t count = 0; at.size; count++) {
+        if (!mpeg_frame(at).size)
+            at = after_litter(at);
+        MpegFrame frame = mpeg_frame(at);
+        bool is_other = frame.is_summary || frame.layout != first.layout ||
+                        (first.stated_frames && count >= first.stated_frames);
+        if (is_other && starts_file(at))
+            break;
+        at = bytes_skip(at, frame.size);
     }
-    return false;
+    return at;
+}
+
+// FLAC states no size, so its mark must be searched for.
+static Bytes after_flac(Bytes at) {
+    do
+        at = bytes_skip(at, 1);
+    while (at.size && !is_flac(at));
+    return at;
+}
+
+// A WAV file's size may be false, and samples may look like anything.
+static Bytes after_wav(Bytes at) {
+    Bytes rest = bytes_skip(at, (uint64_t)CHUNK_HEADER + bytes_u32(at, 4));
+    return starts_file(rest) ? rest : bytes_skip(at, at.size);
+}
+
+size_t container_first_size(Bytes file) {
+    Bytes at = container_skip_tags(file);
+    return file.size - (is_wav(at)              ? after_wav(at).size
+                        : is_flac(at)           ? after_flac(at).size
+                        : is_first_ogg_page(at) ? after_ogg(at).size
+                        : mpeg_starts(at)       ? after_mp3(at).size
+                                                : 0);
+}
+
+// From the header of its samples on; empty if this is no WAV file, or has none.
+static Bytes wav_data(Bytes file) {
+    Bytes at = bytes_skip(file, is_wav(file) ? RIFF_HEADER : file.size);
+    while (at.size && !(at.size >= CHUNK_HEADER && bytes_have(at, 0, "data")))
+        at = bytes_skip(at, (uint64_t)CHUNK_HEADER + bytes_u32(at, 4) + bytes_u32(at, 4) % 2);
+    return at;
 }
 
 bool container_is_cut(Bytes file) {
-    return has_at(file, 0, "RIFF") && has_at(file, 8, "WAVE") ? riff_is_cut(file)
-                                                              : ogg_is_cut(file);
+    Bytes data = wav_data(file);
+    uint32_t stated = bytes_u32(data, 4);
+    // Sloppy writers count their header in, so a header's worth may be missing.
+    if (data.size)
+        return stated < RIFF_SIZE_UNKNOWN && stated > data.size - CHUNK_HEADER + 44;
+    for (size_t size; (size = ogg_page_size(file)); file = bytes_skip(file, size))
+        if (size > file.size)
+            return true;
+    return false;
 }
 
-const char *container_foreign_name(Bytes file) {
+const ForeignFormat *container_foreign_format(Bytes file) {
     static const struct {
         size_t offset;
-        const char *mark, *name;
+        const char *mark;
+        ForeignFormat format;
     } FORMATS[] = {
-        {4, "ftyp", "an M4A or MP4 file"},
-        {0, "\xff\xf1", "an AAC file"},
-        {0, "\xff\xf9", "an AAC file"},
-        {0, "\x1a\x45\xdf\xa3", "a WebM or Matroska file"},
-        {0, "\x30\x26\xb2\x75", "a WMA file"},
-        {0, "#!AMR", "an AMR file"},
-        {0, "MThd", "a MIDI file"},
-        {8, "AVI ", "an AVI file"},
-        {28, "Speex", "a Speex file"},
+        {4, "ftyp", {"an M4A or MP4 file", "mov"}},
+        {0, "\xff\xf0", {"an AAC file", "aac"}},
+        {0, "\xff\xf1", {"an AAC file", "aac"}},
+        {0, "\xff\xf8", {"an AAC file", "aac"}},
+        {0, "\xff\xf9", {"an AAC file", "aac"}},
+        {0, "\x1a\x45\xdf\xa3", {"a WebM or Matroska file", "matroska"}},
+        {0, "\x30\x26\xb2\x75", {"a WMA file", "asf"}},
+        {0, "#!AMR", {"an AMR file", "amr"}},
+        {0, "MThd", {"a MIDI file (notes, with no sound of their own)", NULL}},
+        {0, "#EXTM3U", {"a playlist", NULL}},
+        {8, "AVI ", {"an AVI file", NULL}},
+        {28, "Speex", {"a Speex file", NULL}},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(FORMATS); i++)
-        if (has_at(file, FORMATS[i].offset, FORMATS[i].mark))
-            return FORMATS[i].name;
+        if (bytes_have(file, FORMATS[i].offset, FORMATS[i].mark))
+            return &FORMATS[i].format;
     return NULL;
+}
+
+static void add_piece(GArray *pieces, const uint8_t *data, size_t size) {
+    Bytes piece = {data, size};
+    g_array_append_val(pieces, piece);
+}
+
+// Whether samples follow a size of 0, and not just another chunk, whose name is in letters.
+static bool hides_samples(Bytes data) {
+    Bytes next = bytes_skip(data, CHUNK_HEADER);
+    bool is_chunk = next.size >= CHUNK_HEADER && bytes_u32(next, 4) <= next.size - CHUNK_HEADER;
+    for (int i = 0; i < 4 && is_chunk; i++)
+        is_chunk = g_ascii_isalnum(next.data[i]) || next.data[i] == ' ';
+    return next.size && !bytes_u32(data, 4) && !is_chunk;
+}
+
+GArray *container_pieces(Bytes file) {
+    static const uint8_t UNKNOWN_SIZE[] = {0xff, 0xff, 0xff, 0xff};
+    GArray *pieces = g_array_new(false, false, sizeof(Bytes));
+    Bytes data = wav_data(file);
+    if (hides_samples(data)) {
+        add_piece(pieces, file.data, 4);
+        add_piece(pieces, UNKNOWN_SIZE, 4);
+        add_piece(pieces, file.data + CHUNK_HEADER, file.size - data.size - 4);
+        add_piece(pieces, UNKNOWN_SIZE, 4);
+        add_piece(pieces, data.data + CHUNK_HEADER, data.size - CHUNK_HEADER);
+    } else if (is_first_ogg_page(file) && bytes_have(file, OGG_HEADER + 1, "\177FLAC")) {
+        for (size_t size; (size = ogg_page_size(file)) && size <= file.size;
+             file = bytes_skip(file, size)) {
+            size_t header = OGG_HEADER + file.data[OGG_HEADER - 1];
+            Bytes body =
+                bytes_skip((Bytes){file.data, size}, header + (pieces->len ? 0 : OGG_FLAC_PREFIX));
+            add_piece(pieces, body.data, body.size);
+        }
+    } else {
+        add_piece(pieces, file.data, file.size);
+    }
+    return pieces;
 }

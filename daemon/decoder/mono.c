@@ -4,6 +4,7 @@
 #include "base/wav.h"
 #include "source.h"
 
+#include <errno.h>
 #include <math.h>
 #include <soxr.h>
 
@@ -11,18 +12,22 @@ enum { BLOCK_SAMPLES = 8192, EDGE_FRAMES = 96, ALL_CHANNELS = -1 };
 
 G_DEFINE_AUTO_CLEANUP_FREE_FUNC(soxr_t, soxr_delete, NULL)
 
+// One of the files that were joined, and what a reading has found out about it.
 typedef struct {
-    int channel;     // the one to take, or ALL_CHANNELS
-    GArray *samples; // floats, at 48 kHz
-    // Before resampling.
-    float peak, channel_peak;
+    Bytes file;
+    int channel;              // the one to take, or ALL_CHANNELS
+    int64_t frames;           // at 48 kHz
+    float peak, channel_peak; // before resampling
+    float resampled_peak;     // which finds those that lay between the file's samples
     int loudest_channel;
 } Mix;
 
-static void mix_clear(Mix *mix) {
-    g_clear_pointer(&mix->samples, g_array_unref);
-}
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Mix, mix_clear)
+// Where the second reading goes.
+typedef struct {
+    FILE *file;
+    int64_t frames;
+    double gain;
+} Output;
 
 // Leaves the mix at the start of `block`.
 static void mix_block(Mix *mix, float *block, size_t frames, int channels) {
@@ -42,24 +47,45 @@ static void mix_block(Mix *mix, float *block, size_t frames, int channels) {
     }
 }
 
+static void take_samples(Mix *mix, const float *samples, size_t count, const Output *output) {
+    int16_t pcm[BLOCK_SAMPLES];
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++, mix->frames++) {
+        mix->resampled_peak = MAX(mix->resampled_peak, fabsf(samples[i]));
+        if (!output || mix->frames >= output->frames)
+            continue;
+        int from_edge = (int)MIN(mix->frames, output->frames - 1 - mix->frames);
+        double fade = from_edge < EDGE_FRAMES ? (1 - cos(G_PI * from_edge / EDGE_FRAMES)) / 2 : 1;
+        long sample = lrint(samples[i] * output->gain * fade * 32768);
+        pcm[kept++] = (int16_t)CLAMP(sample, INT16_MIN, INT16_MAX);
+    }
+    if (kept)
+        fwrite(pcm, sizeof *pcm, kept, output->file);
+}
+
 // No frames mark the end, and bring out what the filter still holds.
-static soxr_error_t resample(soxr_t resampler, const float *block, size_t frames, GArray *samples) {
-    float output[BLOCK_SAMPLES];
+static soxr_error_t resample(soxr_t resampler, const float *block, size_t frames, Mix *mix,
+                             const Output *output) {
+    float samples[BLOCK_SAMPLES];
     size_t taken = 0, used = 0, made;
     do {
         soxr_error_t error = soxr_process(resampler, frames ? block + taken : NULL, frames - taken,
-                                          &used, output, BLOCK_SAMPLES, &made);
+                                          &used, samples, BLOCK_SAMPLES, &made);
         if (error)
             return error;
-        g_array_append_vals(samples, output, (guint)made);
+        take_samples(mix, samples, made, output);
         taken += used;
     } while (frames ? taken < frames || made == BLOCK_SAMPLES : made > 0);
     return NULL;
 }
 
-static bool mix_file(Mix *mix, Bytes file, int channel, Fault *fault) {
-    mix_clear(mix);
-    *mix = (Mix){.channel = channel, .samples = g_array_new(false, false, sizeof(float))};
+static bool refuse_write(Fault *fault) {
+    return fault_set(fault, FAULT_STORAGE, "cannot store the recording: %s", strerror(errno));
+}
+
+// With no `output`, it only measures.
+static bool mix_file(Mix *mix, Bytes file, int channel, const Output *output, Fault *fault) {
+    *mix = (Mix){.file = file, .channel = channel};
     g_auto(Source) source = {0};
     if (!source_open(&source, file, fault))
         return false;
@@ -72,42 +98,48 @@ static bool mix_file(Mix *mix, Bytes file, int channel, Fault *fault) {
         if (!source_read(&source, block, &frames, fault))
             return false;
         mix_block(mix, block, frames, source.info.channels);
-        error = resample(resampler, block, frames, mix->samples);
+        error = resample(resampler, block, frames, mix, output);
+        if (output && ferror(output->file))
+            return refuse_write(fault);
     }
-    if (error)
-        return fault_invalid(fault, NULL, "cannot resample from %d Hz: %s", source.info.samplerate,
-                             error);
-    return mix->samples->len ||
-           fault_invalid(fault, NULL, "the file holds no sound: it is 0 s long");
+    return !error || fault_invalid(fault, NULL, "cannot resample from %d Hz: %s",
+                                   source.info.samplerate, error);
 }
 
-static GArray *to_pcm(const Mix *mix) {
-    const float *samples = (const float *)mix->samples->data;
-    guint count = MIN(mix->samples->len, WAV_MAX_RECORDING_FRAMES);
-    // Resampling finds the peaks that lay between the file's samples.
-    float peak = 0;
-    for (guint i = 0; i < count; i++)
-        peak = MAX(peak, fabsf(samples[i]));
-    double gain = mix->peak > 0 ? (double)mix->channel_peak / mix->peak : 1;
-    if (peak * gain > 1)
-        gain = 1.0 / peak;
-
-    GArray *pcm = g_array_set_size(g_array_new(false, false, sizeof(int16_t)), count);
-    for (guint i = 0; i < count; i++) {
-        guint from_edge = MIN(i, count - 1 - i);
-        double fade = from_edge < EDGE_FRAMES ? (1 - cos(G_PI * from_edge / EDGE_FRAMES)) / 2 : 1;
-        long sample = lrint(samples[i] * gain * fade * 32768);
-        g_array_index(pcm, int16_t, i) = (int16_t)MIN(sample, INT16_MAX);
-    }
-    return pcm;
-}
-
-GArray *mono_decode(Bytes file, Fault *fault) {
-    g_auto(Mix) mix = {0};
-    if (!mix_file(&mix, file, ALL_CHANNELS, fault))
-        return NULL;
+static bool measure(Mix *mix, Bytes file, Fault *fault) {
     // Channels in opposite phase cancel out, and an alarm would be silent.
-    if (mix.peak < mix.channel_peak / 2 && !mix_file(&mix, file, mix.loudest_channel, fault))
-        return NULL;
-    return to_pcm(&mix);
+    return mix_file(mix, file, ALL_CHANNELS, NULL, fault) &&
+           (mix->peak >= mix->channel_peak / 2 ||
+            mix_file(mix, file, mix->loudest_channel, NULL, fault));
+}
+
+static double gain_of(const Mix *mix) {
+    double gain = mix->peak > 0 ? (double)mix->channel_peak / mix->peak : 1;
+    return mix->resampled_peak * gain > 1 ? 1.0 / mix->resampled_peak : gain;
+}
+
+bool mono_write(Bytes file, FILE *wav, Fault *fault) {
+    g_autoptr(GArray) mixes = g_array_new(false, false, sizeof(Mix));
+    int64_t frames = 0;
+    for (Mix mix; file.size; file = bytes_skip(file, mix.file.size)) {
+        if (!measure(&mix, (Bytes){file.data, container_first_size(file)}, fault))
+            return mixes->len && fault_prefix(fault, "part %u of joined files: ", mixes->len + 1);
+        g_array_append_val(mixes, mix);
+        frames += mix.frames;
+        if (frames > WAV_MAX_RECORDING_FRAMES + FRAMES_PER_S * SOURCE_SLACK_MS / 1000)
+            return source_refuse_length(fault);
+    }
+    if (!frames)
+        return fault_invalid(fault, NULL, "the file holds no sound: it is 0 s long");
+    frames = MIN(frames, WAV_MAX_RECORDING_FRAMES);
+    WavHeader header = wav_header(frames);
+    fwrite(&header, sizeof header, 1, wav);
+    for (guint i = 0; i < mixes->len; i++) {
+        Mix *mix = &g_array_index(mixes, Mix, i);
+        Output output = {wav, MIN(mix->frames, frames), gain_of(mix)};
+        if (!mix_file(mix, mix->file, mix->channel, &output, fault))
+            return false;
+        frames -= output.frames;
+    }
+    return !fflush(wav) || refuse_write(fault);
 }

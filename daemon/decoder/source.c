@@ -5,11 +5,8 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
 
 enum { MIN_RATE = 1000, MAX_RATE = 768000, MAX_CHANNELS = 64 };
-// Lossy encoders pad a recording, and state its length, only to within a few of their blocks.
-enum { SLACK_MS = 200 };
 // More than the highest bit rate of MP3 over its lowest.
 enum { MP3_SIZE_FACTOR = 64 };
 
@@ -17,7 +14,7 @@ enum { MP3_SIZE_FACTOR = 64 };
     "send WAV, FLAC, Ogg or MP3, which 'ffmpeg -i FILE sound.flac' makes of most files"
 
 static sf_count_t get_size(void *context) {
-    return (sf_count_t)((Source *)context)->bytes.size;
+    return ((Source *)context)->size;
 }
 
 static sf_count_t tell(void *context) {
@@ -36,18 +33,30 @@ static sf_count_t seek(sf_count_t offset, int whence, void *context) {
 
 static sf_count_t read_bytes(void *buffer, sf_count_t count, void *context) {
     Source *source = context;
-    count = MIN(count, get_size(source) - source->position);
-    if (count <= 0)
-        return 0;
-    memcpy(buffer, source->bytes.data + source->position, (size_t)count);
-    source->position += count;
-    return count;
+    if (source->position < source->piece_start)
+        source->piece_start = source->piece = 0;
+    sf_count_t done = 0;
+    while (done < count && source->position < source->size) {
+        Bytes piece = g_array_index(source->pieces, Bytes, source->piece);
+        Bytes rest = bytes_skip(piece, (uint64_t)(source->position - source->piece_start));
+        int64_t size = MIN(count - done, (int64_t)rest.size);
+        memcpy((char *)buffer + done, rest.data, (size_t)size);
+        done += size;
+        source->position += size;
+        if (!rest.size) {
+            source->piece_start += (int64_t)piece.size;
+            source->piece++;
+        }
+    }
+    return done;
 }
 
 static bool open_bytes(Source *source, Bytes bytes, int size_factor) {
     static SF_VIRTUAL_IO io = {get_size, seek, read_bytes, NULL, tell};
     source_clear(source);
-    *source = (Source){.bytes = bytes, .size_factor = size_factor};
+    *source = (Source){.pieces = container_pieces(bytes), .size_factor = size_factor};
+    for (guint i = 0; i < source->pieces->len; i++)
+        source->size += (int64_t)g_array_index(source->pieces, Bytes, i).size;
     source->file = sf_open_virtual(&io, SFM_READ, &source->info, source);
     source->length_stated = source->info.frames != SF_COUNT_MAX;
     return source->file;
@@ -73,10 +82,26 @@ static bool refuse_cut(Fault *fault) {
                          "curl -T FILE");
 }
 
+static bool explain_foreign(const Source *source, Fault *fault) {
+    Fault cause = *fault;
+    return fault_invalid(fault, NULL, "this is %s, %s; or " CONVERT_HINT, source->foreign->name,
+                         cause.detail);
+}
+
+static bool open_foreign(Source *source, const ForeignFormat *format, Fault *fault) {
+    if (!format->demuxer)
+        return fault_invalid(fault, NULL, "this is %s, which cannot be read; " CONVERT_HINT,
+                             format->name);
+    source->foreign = format;
+    if (!ffmpeg_start(&source->ffmpeg, format->demuxer, fault))
+        return explain_foreign(source, fault);
+    source->file = sf_open_fd(source->ffmpeg.output, SFM_READ, &source->info, false);
+    if (!source->file && ffmpeg_finish(&source->ffmpeg, fault))
+        fault_invalid(fault, NULL, "which holds no sound; choose another");
+    return source->file || explain_foreign(source, fault);
+}
+
 static bool refuse_unopened(Bytes bytes, Fault *fault) {
-    const char *name = container_foreign_name(bytes);
-    if (name)
-        return fault_invalid(fault, NULL, "this is %s, which cannot be read; " CONVERT_HINT, name);
     if (!bytes.size)
         return refuse_cut(fault);
     if (sf_error(NULL) == SF_ERR_UNRECOGNISED_FORMAT)
@@ -89,23 +114,30 @@ static bool refuse_unopened(Bytes bytes, Fault *fault) {
 }
 
 static int64_t slack_frames(const Source *source) {
-    return source->info.samplerate * SLACK_MS / 1000;
+    return source->info.samplerate * SOURCE_SLACK_MS / 1000;
+}
+
+bool source_refuse_length(Fault *fault) {
+    return fault_invalid(fault, NULL,
+                         "the recording is longer than the limit of %d minutes; shorten it, as "
+                         "with 'ffmpeg -i FILE -t %d sound.flac'",
+                         WAV_MAX_RECORDING_MINUTES, WAV_MAX_RECORDING_MINUTES * 60);
 }
 
 static bool check_length(const Source *source, int64_t frames, Fault *fault) {
     return frames <= WAV_MAX_RECORDING_FRAMES / FRAMES_PER_S * source->info.samplerate +
                          slack_frames(source) ||
-           fault_invalid(fault, NULL,
-                         "the recording is longer than the limit of 5 minutes; shorten it, as with "
-                         "'ffmpeg -i FILE -t 300 sound.flac'");
+           source_refuse_length(fault);
 }
 
 bool source_open(Source *source, Bytes file, Fault *fault) {
     Bytes bytes = container_skip_tags(file);
     if (container_is_cut(bytes))
         return refuse_cut(fault);
-    if (!open_whole(source, bytes))
-        return refuse_unopened(bytes, fault);
+    const ForeignFormat *foreign = container_foreign_format(bytes);
+    if (foreign ? !open_foreign(source, foreign, fault)
+                : !open_whole(source, bytes) && !refuse_unopened(bytes, fault))
+        return false;
     const SF_INFO *info = &source->info;
     if (info->samplerate < MIN_RATE || info->samplerate > MAX_RATE)
         return fault_invalid(fault, NULL, "the sample rate is %d Hz; it must be from %d to %d",
@@ -118,9 +150,13 @@ bool source_open(Source *source, Bytes file, Fault *fault) {
 
 void source_clear(Source *source) {
     g_clear_pointer(&source->file, sf_close);
+    g_clear_pointer(&source->pieces, g_array_unref);
+    ffmpeg_clear(&source->ffmpeg);
 }
 
-static bool check_end(const Source *source, Fault *fault) {
+static bool check_end(Source *source, Fault *fault) {
+    if (source->foreign)
+        return ffmpeg_finish(&source->ffmpeg, fault) || explain_foreign(source, fault);
     int encoding = source->info.format & SF_FORMAT_SUBMASK;
     bool exact = encoding != SF_FORMAT_MPEG_LAYER_III && encoding != SF_FORMAT_VORBIS &&
                  encoding != SF_FORMAT_OPUS;

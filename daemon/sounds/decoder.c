@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 // The decoder limits its own processor time; this is for one that is stuck.
-enum { DEADLINE_MINUTES = 5 };
+enum { DEADLINE_MINUTES = 15 };
 
 // The folder of a running program is still right once an upgrade has replaced its file, when
 // " (deleted)" follows the name.

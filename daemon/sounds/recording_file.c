@@ -102,8 +102,9 @@ static bool refuse_write(const RecordingFile *file, Fault *fault) {
 static bool seal(RecordingFile *file, int fd, Fault *fault) {
     if (!(file->frames = count_frames(fd)))
         return fault_invalid(fault, NULL,
-                             "the recording is not a whole 48 kHz mono 16-bit WAV file of up to 5 "
-                             "minutes");
+                             "the recording is not a whole 48 kHz mono 16-bit WAV file of up to %d "
+                             "minutes",
+                             WAV_MAX_RECORDING_MINUTES);
     g_autofree char *parent = g_path_get_dirname(file->folder->path);
     return (!fsync(fd) && sync_folder(file->folder->path) && sync_folder(parent)) ||
            refuse_write(file, fault);

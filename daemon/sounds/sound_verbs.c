@@ -24,10 +24,15 @@ static cJSON *builtin_json(const char *name) {
     return json;
 }
 
-// Raw JSON, fit only for printing.
-static cJSON *stored_json(const StoredSound *stored) {
+// Raw JSON, fit only for printing. GET leaves out the reading: a client that changed the tune and
+// sent it all back would then have named the old tune's format.
+static cJSON *stored_json(const StoredSound *stored, bool with_reading) {
     g_autoptr(cJSON) summary = cJSON_CreateObject();
     add_stored_summary(summary, stored);
+    if (with_reading && stored->found_format)
+        json_add_text(summary, "format", stored->found_format);
+    if (with_reading && stored->notice)
+        json_add_text(summary, "notice", stored->notice);
     g_auto(Sound) sound = {0};
     Fault fault;
     if (stored->file && !recording_file_open(stored->file, &sound, &fault))
@@ -56,7 +61,7 @@ cJSON *sounds_list_json(const Sounds *sounds) {
 
 cJSON *sounds_json(const Sounds *sounds, const char *name, Fault *fault) {
     if (sounds_find(sounds, name))
-        return stored_json(sounds_find(sounds, name));
+        return stored_json(sounds_find(sounds, name), false);
     if (builtin_description(name))
         return builtin_json(name);
     sounds_refuse_name(sounds, name, fault);
@@ -96,7 +101,7 @@ static cJSON *apply_put(StoredChange *change) {
     change->created = g_hash_table_replace(sounds->stored, stored->name, stored_sound_ref(stored));
     sounds->watcher.changed(sounds->watcher.context);
     stored_change_announce(change, "sound.updated", "sound");
-    return stored_json(stored);
+    return stored_json(stored, true);
 }
 
 static void clear_put(StoredChange *change) {

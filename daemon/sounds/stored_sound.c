@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-// In a backup these take 16 and 147 MiB, which leaves room for all the alarms and calendars.
-enum { SOUNDS_MAX = 1000, ALL_TUNES_MAX_MIB = 16, ALL_RECORDINGS_MAX_MINUTES = 20 };
+// In a backup these take 16 and 440 MiB, which leaves room for all the alarms and calendars.
+enum { SOUNDS_MAX = 1000, ALL_TUNES_MAX_MIB = 16, ALL_RECORDINGS_MAX_MINUTES = 60 };
 
 bool stored_sound_check_name(const char *name, Fault *fault) {
     if (builtin_description(name))
@@ -40,17 +40,17 @@ bool stored_sound_check_recording_fields(const cJSON *fields, Fault *fault) {
            sound_read_style(fields, &style, fault);
 }
 
-static bool measure(const cJSON *fields, const RecordingFile *file, int64_t *duration_ns,
-                    Fault *fault) {
-    g_auto(Sound) tune = SOUND_DEFAULTS;
+// The caller clears `tune`.
+static bool measure(const cJSON *fields, const RecordingFile *file, Sound *tune,
+                    int64_t *duration_ns, Fault *fault) {
     Recording length = {.frames = file ? file->frames : 0};
     Sound recording = SOUND_DEFAULTS;
     recording.recording = &length;
     if (file ? !stored_sound_check_recording_fields(fields, fault) ||
                    !sound_read_style(fields, &recording, fault)
-             : !source_load(fields, SOUNDS_NOON, &tune, fault))
+             : !source_load(fields, SOUNDS_NOON, tune, fault))
         return false;
-    *duration_ns = sound_duration_ns(file ? &recording : &tune);
+    *duration_ns = sound_duration_ns(file ? &recording : tune);
     return true;
 }
 
@@ -58,7 +58,7 @@ static bool measure(const cJSON *fields, const RecordingFile *file, int64_t *dur
 static StoredSound *assemble(const char *name, char *text, RecordingFile *file,
                              int64_t duration_ns) {
     StoredSound *stored = g_atomic_rc_box_new(StoredSound);
-    *stored = (StoredSound){g_strdup(name), text, strlen(text), file, duration_ns};
+    *stored = (StoredSound){g_strdup(name), text, strlen(text), file, .duration_ns = duration_ns};
     return stored;
 }
 
@@ -66,7 +66,8 @@ StoredSound *stored_sound_new(const char *name, const cJSON *fields, RecordingFi
                               Fault *fault) {
     const Field *const all[] = {EACH_SOURCE_FIELD, EACH_STYLE_FIELD};
     int64_t duration_ns;
-    if (!measure(fields, file, &duration_ns, fault))
+    g_auto(Sound) tune = SOUND_DEFAULTS;
+    if (!measure(fields, file, &tune, &duration_ns, fault))
         return NULL;
     g_autoptr(cJSON) kept = cJSON_CreateObject();
     for (size_t i = 0; i < G_N_ELEMENTS(all); i++)
@@ -80,8 +81,13 @@ StoredSound *stored_sound_new(const char *name, const cJSON *fields, RecordingFi
                   JSON_STREAM_VALUE_MAX >> 20);
         return NULL;
     }
-    return assemble(name, g_steal_pointer(&text), file ? recording_file_ref(file) : NULL,
-                    duration_ns);
+    StoredSound *stored =
+        assemble(name, g_steal_pointer(&text), file ? recording_file_ref(file) : NULL, duration_ns);
+    if (tune.score && !json_get(kept, "format")) {
+        stored->found_format = tune.score->format;
+        stored->notice = g_strdup(tune.score->notice);
+    }
+    return stored;
 }
 
 StoredSound *stored_sound_copy(const StoredSound *stored, const char *name, const cJSON *changes,
@@ -104,6 +110,7 @@ static void clear(void *box) {
     StoredSound *stored = box;
     g_free(stored->name);
     g_free(stored->text);
+    g_free(stored->notice);
     g_clear_pointer(&stored->file, recording_file_unref);
 }
 

@@ -13,6 +13,9 @@ typedef struct {
     size_t text_size;
     RecordingFile *file; // NULL for a tune
     int64_t duration_ns;
+    // How its tune was read, or NULL. The database does not keep these.
+    const char *found_format; // unless its fields name one
+    char *notice;
 } StoredSound;
 
 // What sounds take up between them. The limits keep a backup within its own.

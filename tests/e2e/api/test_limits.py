@@ -59,11 +59,11 @@ def test_sizes(pi):
     refused(pi.post("/v1/play", " " * (MIB + 1)), 413, "1 MiB")
     refused(pi.request("POST", "/v1/play", iter([b" " * 4096] * 300)), 413, "1 MiB")
     refused(pi.put("/v1/sounds/x", "C" * (MIB + 1)), 413, "1 MiB")
-    refused(pi.put("/v1/sounds/x", bytes(32 * MIB + 1)), 413, "32 MiB")
-    refused(pi.put("/v1/sounds/x", iter([bytes(4096)] * 8200)), 413, "32 MiB")
-    with ExitStack() as stack:
-        status, detail = answer(connect(pi, stack, head("PUT", "/v1/backup", 256 * MIB + 1)))
-        assert status == 413 and "256 MiB" in detail
+    refused(pi.put("/v1/sounds/x", iter([bytes(MIB)] * 193)), 413, "192 MiB")
+    for path, limit in ("/v1/sounds/x", 192), ("/v1/backup", 640):
+        with ExitStack() as stack:
+            status, detail = answer(connect(pi, stack, head("PUT", path, limit * MIB + 1)))
+            assert status == 413 and f"{limit} MiB" in detail
     refused(pi.post("/v1/play", '{"notes":' + "[" * 32 + "]" * 32 + "}"), 400, "depth limit of 32")
     refused(pi.post("/v1/play", TOO_MANY_VALUES), 413, "values")
     refused(pi.post("/v1/alarms?at=noon", MANY_NOTES), 413, "64 KiB")

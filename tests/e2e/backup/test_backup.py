@@ -37,6 +37,14 @@ def test_a_reformatted_backup_makes_another_daemon_the_same(launch, encoding):
         target.start()
 
 
+def test_a_backup_saved_as_windows_1252(chimed):
+    chimed.put("/v1/alarms/work", DAILY | {"label": "Café – “5 €”"}).ok()
+    backup = chimed.get("/v1/backup").json
+    chimed.delete("/v1/alarms/work").ok()
+    chimed.put("/v1/backup", json.dumps(backup, ensure_ascii=False).encode("cp1252")).ok()
+    assert chimed.get("/v1/backup").json == backup
+
+
 def test_an_old_backup_rings_nothing_and_misses_nothing(launch):
     daemon = launch(env=starting_at(MONDAY))
     backup = furnish(daemon)
@@ -77,7 +85,7 @@ def test_a_bad_backup_is_refused_with_its_cause_and_changes_nothing(chimed):
         (with_alarm(id="1"), "twice"), (with_alarm(id="../x"), "name"),
         (with_alarm(at="25:00"), "'x'"), (with_alarm(only="gone"), "no calendar 'gone'"),
         (with_alarm(sound="gone"), "no sound 'gone'"), (with_alarm(notes=[[1, 1]]), "note 1"),
-        (with_alarm(lable=""), "'label'"), (with_alarm().encode().replace(b"x", b"\xff"), "UTF-8"),
+        (with_alarm(lable=""), "'label'"), (with_alarm().encode().replace(b"x", b"\xff"), "'ÿ'"),
     ]:
         assert words in chimed.put("/v1/backup", document).problem(400)["detail"], document
     chimed.put("/v1/backup", with_alarm(label="x" * (5 << 20))).problem(413)

@@ -65,7 +65,7 @@ def test_a_missing_decoder_is_named(moved):
     ("kill -KILL $$", 400, "broke off"), ("echo no libsoxr >&2; exit 127", 503, "no libsoxr"),
     ("echo nonsense", 400, "not a whole")])
 def test_a_decoder_that_fails_leaves_the_old_sound(moved, script, status, words):
-    before = moved.put(URL, tune="CDE").ok()
+    before = moved.put(URL, tune="CDE", format="mml").ok()
     moved.replace_decoder(script)
     assert words in moved.put(URL, FILE).problem(status)["detail"]
     assert moved.get(URL).ok() == before and not recording_files(moved)
@@ -91,5 +91,14 @@ def test_the_decoder_limits_itself(tmp_path):
         limits = Path(f"/proc/{decoder.pid}/limits").read_text()
         sanitized = re.search("lib[at]san", Path(f"/proc/{decoder.pid}/maps").read_text())
         decoder.stdout.read()
-    assert re.search(r"Max cpu time +240 ", limits)
+    assert re.search(r"Max cpu time +720 ", limits)
     assert sanitized or re.search(rf"Max address space +{256 << 20} ", limits)
+    assert sanitized or re.search(rf"Max data size +{256 << 20} +{256 << 20} ", limits)
+
+
+def test_without_ffmpeg_the_error_says_what_to_install(tmp_path):
+    (tmp_path / "in.m4a").write_bytes(b"\0\0\0\x20ftypM4A " + bytes(100))
+    with open(tmp_path / "in.m4a") as file:
+        decoder = subprocess.run(BUILD / DECODER, stdin=file, capture_output=True, text=True,
+                                 env=os.environ | {"PATH": str(tmp_path)})
+    assert decoder.returncode == os.EX_DATAERR and "apt install ffmpeg" in decoder.stderr

@@ -87,10 +87,47 @@ def test_every_channel_is_heard(shared_chimed):
     assert [round(pitch(half)) for half in np.split(samples, 2)] == [440, 660]
 
 
-def test_a_wav_file_written_to_a_pipe_states_no_true_size(shared_chimed):
-    data = bytearray(audio_file(sine(440)))
-    data[4:8] = data[40:44] = struct.pack("<I", 0xffffffff)
-    assert len(decoded(shared_chimed, bytes(data))) == 24000
+@pytest.mark.parametrize("riff_size, data_size", [
+    (0xffffffff, 0xffffffff), (0x7ffff024, 0x7ffff000), (0, 0), (36, 0)])
+def test_a_wav_file_written_to_a_pipe_states_no_true_size(shared_chimed, riff_size, data_size):
+    data = bytearray(audio_file(np.concatenate([np.zeros(100), sine(440)])))
+    data[4:8], data[40:44] = struct.pack("<I", riff_size), struct.pack("<I", data_size)
+    assert len(decoded(shared_chimed, bytes(data))) == 24100
+
+
+def tagged(mp3):
+    return b"ID3\3\0\0\0\0\0\x10" + bytes(16) + mp3 + b"TAG" + bytes(125)
+
+
+@pytest.mark.parametrize("first, second, prepare_first, prepare_second", [
+    ("mp3", "mp3", bytes, bytes), ("mp3", "mp3", tagged, tagged),
+    ("mp3", "mp3", bytes, without_length), ("mp3", "mp3", without_length, without_length),
+    ("vorbis", "vorbis", bytes, bytes), ("opus", "vorbis", bytes, bytes),
+    ("flac", "flac", bytes, bytes), ("wav", "wav", bytes, bytes), ("opus", "mp3", bytes, tagged)])
+@pytest.mark.parametrize("rate, channels", [(48000, 1), (24000, 2)])
+def test_joined_files_are_all_heard(shared_chimed, first, second, prepare_first, prepare_second,
+                                    rate, channels):
+    later = np.tile(sine(660, 1, rate)[:, None], channels)
+    samples = decoded(shared_chimed, prepare_first(audio_file(sine(440, 1), kind=first))
+                      + prepare_second(audio_file(later, rate, second)))
+    assert len(samples) == pytest.approx(2 * RATE, abs=RATE / 5)
+    for part, hz in (samples[4800:38400], 440), (samples[-38400:-4800], 660):
+        assert pitch(part) == pytest.approx(hz, abs=1)
+        assert level(part) == pytest.approx(0.5, rel=0.06)
+
+
+def ogg_page(body, flags=0):
+    """Its checksum is left out: FLAC's frames have their own."""
+    sizes = bytes([255] * (len(body) // 255) + [len(body) % 255])
+    return b"OggS\0" + bytes([flags]) + bytes(20) + bytes([len(sizes)]) + sizes + body
+
+
+def test_ogg_flac(shared_chimed):
+    source = noise(1)
+    flac = audio_file(source, kind="flac")
+    pages = [ogg_page(flac[at:at + 5000]) for at in range(42, len(flac), 5000)]
+    data = b"".join([ogg_page(b"\x7fFLAC\1\0\0\1" + flac[:42], 2), *pages])
+    assert np.array_equal(decoded(shared_chimed, data)[96:-96], source[96:-96])
 
 
 @pytest.mark.parametrize("loud_first", [True, False])
@@ -131,9 +168,14 @@ BAD_FILES = {
     "no samples": (lambda: audio_file(np.zeros(0)), "no sound"),
     "empty": (lambda: b"", "empty"),
     "not a number": (lambda: audio_file(np.array([0, np.nan, 0]), kind="float"), "damaged"),
-    "too long": (lambda: audio_file(np.zeros(301 * 8000), 8000, "flac"), "limit of 5 minutes"),
+    "too long": (lambda: audio_file(np.zeros(901 * 8000), 8000, "flac"), "limit of 15 minutes"),
     "too long, unstated": (
-        lambda: without_length(audio_file(np.zeros(301 * 8000), 8000, "mp3")), "5 minutes"),
+        lambda: without_length(audio_file(np.zeros(901 * 8000), 8000, "mp3")), "15 minutes"),
+    "too long, joined": (lambda: audio_file(np.zeros(451 * 1000), 1000, "flac") * 2, "15 minutes"),
+    "joined to a cut one": (lambda: audio_file(noise(1), kind="mp3") + cut("mp3"), "part 2.*cut"),
+    "midi": (lambda: b"MThd\0\0\0\6\0\0\0\1\0\x60MTrk" + bytes(20), "MIDI"),
+    "no samples, but a note": (
+        lambda: audio_file(np.zeros(0)) + b"LIST\4\0\0\0INFO", "no sound"),
     "odd rate": (lambda: audio_file(np.zeros(10), 1), "1 Hz"),
     "m4a": (lambda: b"\0\0\0\x20ftypM4A \0\0\0\0" + bytes(2000), "M4A.*ffmpeg -i"),
     "aac": (lambda: b"\xff\xf1\x50\x80\x01\x3f\xfc" + bytes(2000), "AAC.*ffmpeg -i"),
@@ -151,8 +193,8 @@ def test_a_bad_file_is_explained_and_leaves_the_old_sound(shared_chimed, name):
     wait_until(lambda: len(recording_files(shared_chimed)) == 1, "spare files to go")
 
 
-def test_a_file_past_32_mib_is_refused_unread(shared_chimed, tmp_path):
+def test_a_file_past_192_mib_is_refused_unread(shared_chimed, tmp_path):
     with open(tmp_path / "big.wav", "wb") as file:
-        file.truncate((32 << 20) + 1)
+        file.truncate((192 << 20) + 1)
     status, problem = shared_chimed.curl(URL, "-T", tmp_path / "big.wav")
-    assert status == 413 and "32 MiB" in problem["detail"]
+    assert status == 413 and "192 MiB" in problem["detail"]

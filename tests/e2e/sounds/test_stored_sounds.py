@@ -36,7 +36,8 @@ def test_a_tune_plays_as_it_was_given_and_can_be_put_back(chimed, fields):
     assert body.items() >= fields.items()
     chimed.kill()
     chimed.start()
-    assert chimed.get("/v1/sounds/mine").ok() == body
+    recognised = {"format": "rtttl"} if fields.get("tune") == TUNE else {}
+    assert chimed.get("/v1/sounds/mine").ok() | recognised == body
     assert chimed.put("/v1/sounds/mine", body).ok(200) == body
     assert np.array_equal(stored(chimed, "mine"), preview(chimed, "/v1/play", **fields))
 
@@ -134,11 +135,23 @@ def test_the_limit_of_1000_sounds(chimed):
     assert "1,000" in chimed.put("/v1/backup", backup | {"sounds": more}).json["detail"]
 
 
+@pytest.mark.thorough
 def test_the_limit_for_all_recordings(chimed):
-    longest = audio_file(np.zeros(300 * 8000), 8000, "flac")
-    assert chimed.put("/v1/sounds/s0", longest).ok()["duration_ms"] == 300000
+    longest = audio_file(np.zeros(900 * 8000), 8000, "flac")
+    assert chimed.put("/v1/sounds/s0", longest).ok()["duration_ms"] == 900000
     for number in range(1, 4):
         chimed.put(f"/v1/sounds/s{number}", sound="s0").ok()
     short = audio_file(sine(440))
-    assert "20 minutes" in chimed.put("/v1/sounds/more", short).problem(409)["detail"]
+    assert "60 minutes" in chimed.put("/v1/sounds/more", short).problem(409)["detail"]
     chimed.put("/v1/sounds/s3", short).ok(200)
+
+
+def test_storing_a_tune_tells_how_it_was_read(chimed):
+    stored = chimed.put("/v1/sounds/up", tune="C4 E4 G4 C5").ok()
+    heard = chimed.post("/v1/play", sound="up", preview="notes").ok()
+    assert stored["format"] == heard["format"] == "mml"
+    assert "octaves" in stored["notice"] and heard["notice"] == stored["notice"]
+    # What GET gives takes a tune in any other notation.
+    changed = chimed.get("/v1/sounds/up").ok() | {"tune": "480 440 1"}
+    assert chimed.put("/v1/sounds/up", changed).ok()["format"] == "grub"
+    assert "notice" not in chimed.put("/v1/sounds/up", stored).ok()
