@@ -70,7 +70,7 @@ static bool may_be_range(const char *at, bool by_machine, const Parts *parts) {
     if (digits > 1 && (by_machine || (is_apart && digits == 4)))
         return false;
     bool is_earlier = (digits == 4 ? value / 100 : value) < parts->time.ns / NS_PER_HOUR;
-    bool is_plain = parts->date.year && digits > 1 && !parts->time.has_half;
+    bool is_plain = parts->date.year && digits > 1 && (!parts->time.has_half || value < 10);
     return !is_earlier || !(is_apart || is_plain);
 }
 

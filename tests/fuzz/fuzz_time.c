@@ -13,6 +13,9 @@ static void check_moment(const char *text, Scene scene) {
         return;
     int64_t unix_ns = when_unix_ns(when, scene.zone), again_ns;
     CHECK(when.has_day || unix_ns >= scene.now_ns);
+    // An offset can put the last hours of 2199 in 2200 here, and that year is not read.
+    if (when_today(scene.zone, unix_ns) > LAST_DAY)
+        return;
     Fault fault;
     CHECK_OK(
         when_parse_instant(zone_format(scene.zone, unix_ns).text, scene.zone, 0, &again_ns, &fault),
