@@ -139,6 +139,15 @@ def test_a_request_starts_the_daemon_through_the_socket(pi):
     assert pi.unit("ActiveState", "chimed.socket") == pi.unit("ActiveState") == "active"
 
 
+def test_the_failure_recipe_sounds_when_a_service_fails(pi):
+    pi.configure("output = null")
+    pi.sh("cp /usr/share/doc/chimed/examples/chime-failure@.service /run/systemd/system; "
+          "systemctl daemon-reload; "
+          "systemd-run -u broken -p OnFailure=chime-failure@broken.service false")
+    eventually(lambda: any((each["key"], each["state"]) == ("failed-broken", "done")
+                           for each in pi.get("/v1/playbacks")["playbacks"]), "the failure's sound")
+
+
 def test_https_works_in_the_sandbox(pi):
     cert, key = pi.root / "etc/chimed/cert.pem", pi.root / "etc/chimed/key.pem"
     run("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",

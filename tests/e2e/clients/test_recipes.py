@@ -1,5 +1,6 @@
 """The recipes in clients/examples/."""
 
+import os
 import re
 import shlex
 import shutil
@@ -117,10 +118,9 @@ def test_the_failure_units_command(chimed):
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="systemd is not installed")
+@pytest.mark.skipif(os.getuid() != 0 and not os.path.isdir("/run/systemd"),
+                    reason="systemd-analyze needs /run/systemd, which only root can make")
 def test_systemd_accepts_the_failure_unit(tmp_path):
     unit = tmp_path / "chime-failure@.service"
     unit.write_text((EXAMPLES / unit.name).read_text().replace("=chimectl", f'="{BIN}/chimectl"'))
-    # As a user's unit, since the system's manager needs /run/systemd, which only root can make.
-    checked = run(None, "systemd-analyze", "--user", "verify", unit,
-                  env={"XDG_RUNTIME_DIR": str(tmp_path)})
-    assert unit.name[:13] not in checked.err
+    assert unit.name[:13] not in run(None, "systemd-analyze", "verify", unit).err

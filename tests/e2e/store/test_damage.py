@@ -95,7 +95,8 @@ def test_a_bad_page_of_history_stops_no_alarm(chimed):
     assert len(history(chimed, "alarm=old&limit=1000")) == 900 - lost
 
 
-@pytest.mark.parametrize("harm", ["page", "row", "dropped"])
+@pytest.mark.parametrize("harm", ["page", "row",
+                                  pytest.param("dropped", marks=pytest.mark.thorough)])
 @pytest.mark.parametrize("table", TABLES)
 def test_damage_to_one_table_costs_only_what_it_held(chimed, table, harm):
     chimed.put("/v1/calendars/off", "2030-01-01\n").ok()
