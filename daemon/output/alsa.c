@@ -3,17 +3,24 @@
 // The buffer is short and kept full, which is what makes a stop quick: rewinding does nothing on
 // some plugins. Draining blocks on some, so the caller writes silence until its sound has been
 // heard. Each underrun doubles the buffer, up to a limit, until the device is next closed.
+//
+// A sound server's plugin gets a longer buffer than a card, and is trusted less about what it has
+// played.
 #include "output/output.h"
 
 #include "base/units.h"
 #include "host/clock.h"
 
 #include <alsa/asoundlib.h>
+#include <string.h>
 
 // alsa-lib converts rates by the ratio of two period sizes, so any period that is not a whole
 // number of frames at 44.1 kHz too would put the pitch out.
 enum { PERIOD_STEP_FRAMES = 160 };
 enum { PERIODS = 4, GROWN_BUFFER_MAX_FRAMES = 7680 };
+// PipeWire takes a whole quantum at once: 1024 frames by default, and 2048 at most. Shorter periods
+// than this buffer's would also shorten the quantum of every other program.
+enum { SERVER_BUFFER_MIN_FRAMES = FRAMES_PER_S / 10 };
 // Codecs and HDMI sinks hold sound that no driver counts as delay, and closing cuts it off.
 enum { TAIL_FRAMES = FRAMES_PER_S * 150 / 1000 };
 // Meant to stay inside the kernel, so errno.h lacks it; a Raspberry Pi's HDMI driver returns it.
@@ -22,10 +29,14 @@ enum { KERNEL_ENOTSUPP = 524 };
 typedef struct {
     Output output;
     char *device;
+    snd_config_t *definitions;
+    snd_config_update_t *definition_files;
     snd_pcm_t *pcm;
     int64_t asked_frames;  // the buffer that we asked for
     int64_t buffer_frames; // the one that we got
     int64_t fill_frames;   // how much of it we use
+    int64_t taken_frames;  // since it was last prepared
+    bool is_server;
     bool underran;
 } AlsaOutput;
 
@@ -59,7 +70,16 @@ static Output *alsa_create(const char *device, Fault *fault G_GNUC_UNUSED) {
     return &alsa->output;
 }
 
+// alsa-lib loads a card's own definitions once, so a card that comes later needs a fresh start.
+// Each output has its own: freeing the global ones also unloads the plugins, and PipeWire's leaks
+// every time that it is loaded.
+static void forget_definitions(AlsaOutput *alsa) {
+    g_clear_pointer(&alsa->definitions, snd_config_unref);
+    g_clear_pointer(&alsa->definition_files, snd_config_update_free);
+}
+
 static void alsa_destroy(Output *output) {
+    forget_definitions((AlsaOutput *)output);
     g_free(((AlsaOutput *)output)->device);
     g_free(output);
     snd_config_update_free_global();
@@ -109,18 +129,40 @@ static void alsa_close(Output *output) {
         snd_pcm_close(g_steal_pointer(&alsa->pcm));
 }
 
+// Only a dump names the plugin at the end of a chain.
+static bool leads_to_server(snd_pcm_t *pcm) {
+    snd_output_t *dump;
+    if (snd_output_buffer_open(&dump) < 0)
+        return false;
+    snd_pcm_dump(pcm, dump);
+    snd_output_putc(dump, 0);
+    char *text;
+    bool found = snd_output_buffer_string(dump, &text) &&
+                 (strstr(text, "<-> PipeWire") || strstr(text, "<-> PulseAudio"));
+    snd_output_close(dump);
+    return found;
+}
+
 static int open_as(AlsaOutput *alsa, const char *name) {
-    int error = snd_pcm_open(&alsa->pcm, name, SND_PCM_STREAM_PLAYBACK, SND_PCM_NONBLOCK);
-    if (error < 0)
+    int error = snd_config_update_r(&alsa->definitions, &alsa->definition_files, NULL);
+    if (error >= 0)
+        error = snd_pcm_open_lconf(&alsa->pcm, name, SND_PCM_STREAM_PLAYBACK, SND_PCM_NONBLOCK,
+                                   alsa->definitions);
+    if (error < 0) {
         alsa->pcm = NULL;
-    else if ((error = configure(alsa)) < 0)
+        return error;
+    }
+    alsa->is_server = leads_to_server(alsa->pcm);
+    alsa->asked_frames =
+        MAX(alsa->output.buffer_frames, alsa->is_server ? SERVER_BUFFER_MIN_FRAMES : 0);
+    alsa->taken_frames = 0;
+    if ((error = configure(alsa)) < 0)
         alsa_close(&alsa->output);
     return error;
 }
 
 static bool alsa_open(Output *output, Fault *fault) {
     AlsaOutput *alsa = (AlsaOutput *)output;
-    alsa->asked_frames = output->buffer_frames;
     int error = open_as(alsa, alsa->device);
     if (error == -EINVAL) {
         g_autofree char *converted = g_strdup_printf("plug:'%s'", alsa->device);
@@ -128,8 +170,7 @@ static bool alsa_open(Output *output, Fault *fault) {
     }
     if (error >= 0)
         return true;
-    // alsa-lib loads a card's own definitions once; a card that comes later needs a fresh start.
-    snd_config_update_free_global();
+    forget_definitions(alsa);
     return report(alsa, "open", error, fault);
 }
 
@@ -137,11 +178,20 @@ static int recover(AlsaOutput *alsa, long error) {
     if (error != -EPIPE && error != -ESTRPIPE)
         return (int)error;
     alsa->underran = true;
+    alsa->taken_frames = 0;
     snd_pcm_drop(alsa->pcm);
-    if (alsa->asked_frames * 2 > GROWN_BUFFER_MAX_FRAMES)
+    if (alsa->asked_frames >= GROWN_BUFFER_MAX_FRAMES)
         return snd_pcm_prepare(alsa->pcm);
-    alsa->asked_frames *= 2;
+    alsa->asked_frames = MIN(alsa->asked_frames * 2, GROWN_BUFFER_MAX_FRAMES);
     return configure(alsa);
+}
+
+// A suspended PulseAudio sink takes two buffers, and counts its delay down as if it played them.
+static int64_t unheard_frames(const AlsaOutput *alsa, int64_t delay_frames, int64_t queued_frames) {
+    if (!alsa->is_server)
+        return delay_frames;
+    bool flowing = alsa->taken_frames > alsa->buffer_frames * 5 / 2;
+    return MAX(delay_frames, flowing ? queued_frames : alsa->taken_frames);
 }
 
 static bool alsa_level(Output *output, OutputLevel *level, Fault *fault) {
@@ -161,7 +211,7 @@ static bool alsa_level(Output *output, OutputLevel *level, Fault *fault) {
         delay_frames = (snd_pcm_sframes_t)queued_frames;
     *level = (OutputLevel){
         .room_frames = MAX(alsa->fill_frames - queued_frames, 0),
-        .delay_frames = delay_frames,
+        .delay_frames = unheard_frames(alsa, delay_frames, queued_frames),
         .next_frame_ns = clock_monotonic_ns() + rescale_down(delay_frames, FRAMES_PER_S, NS_PER_S),
         .refill_ns = rescale_down(alsa->fill_frames / PERIODS, FRAMES_PER_S, NS_PER_S),
         .tail_frames = TAIL_FRAMES,
@@ -176,6 +226,7 @@ static bool alsa_write(Output *output, OutputBlock block, Fault *fault) {
     for (int setbacks = 0; block.count;) {
         snd_pcm_sframes_t written = snd_pcm_writei(alsa->pcm, block.frames, block.count);
         if (written > 0) {
+            alsa->taken_frames += written;
             block.frames += written;
             block.count -= (size_t)written;
             continue;

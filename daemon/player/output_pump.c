@@ -118,7 +118,8 @@ static bool run(OutputPump *pump, int64_t *next_ns, Fault *fault) {
         reports_add(pump->sequencer.reports, (Report){.kind = REPORT_UNDERRUN, .time_ns = now_ns});
     if (level.room_frames > 0 && pump->written_frames > 0) {
         pump->progress_ns = now_ns;
-        note_working(pump, now_ns);
+        if (level.delay_frames < pump->written_frames)
+            note_working(pump, now_ns);
     } else if (now_ns - pump->progress_ns > STALL_NS) {
         return fault_set(fault, FAULT_UNAVAILABLE, "the sound device has stopped taking samples");
     }

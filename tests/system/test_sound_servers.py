@@ -1,0 +1,116 @@
+"""The daemon playing through the real PipeWire and PulseAudio. It needs neither root nor a guest:
+
+    ./dev build && /usr/bin/python3 -m pytest -c tests/pytest.ini --noconftest THIS_FILE
+"""
+
+import os
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from audio import RATE, bursts
+from harness import ROOT, Daemon, wait_until
+from sound_servers import PipeWire, PulseAudio, unpack
+
+
+@pytest.fixture(scope="module")
+def unpacked(tmp_path_factory):
+    if "CHIMED_BUILD" not in os.environ:
+        subprocess.run([ROOT / "dev", "build"], check=True)
+    return {kind: unpack(tmp_path_factory.mktemp(kind.PLUGIN), *kind.PACKAGES)
+            for kind in (PipeWire, PulseAudio)}
+
+
+def server_of(kind, unpacked):
+    # A socket's path must be short.
+    with tempfile.TemporaryDirectory() as folder, kind(unpacked[kind], Path(folder)) as server:
+        yield server
+
+
+@pytest.fixture
+def pipewire(unpacked):
+    yield from server_of(PipeWire, unpacked)
+
+
+@pytest.fixture
+def pulseaudio(unpacked):
+    yield from server_of(PulseAudio, unpacked)
+
+
+def launch(server, *options):
+    chimed = Daemon(server.folder / "chimed", *options, env=server.env)
+    server.callback(chimed.stop)
+    return chimed.start()
+
+
+def output(chimed):
+    return chimed.get("/v1/status").ok()["output"]
+
+
+def cold_tone_is_whole(chimed, server):
+    first, underruns = len(server.samples()), output(chimed)["underruns"]
+    chimed.post("/v1/tone", hz=1000, ms=400, wait=True).ok(200)
+    # By then the device has been released, too.
+    end = len(server.samples()) + RATE // 2
+    wait_until(lambda: len(server.samples()) > end, "the recorder")
+    lengths = [(stop - start) / RATE for start, stop in bursts(server.samples()[first:], gap_ms=1)]
+    return lengths == pytest.approx([0.4], abs=0.005) and output(chimed)["underruns"] == underruns
+
+
+def cold_tones_are_whole(chimed, server):
+    """Three in a row, since a busy machine can put a gap in any one."""
+    run = 0
+    for _ in range(15):
+        run = run + 1 if cold_tone_is_whole(chimed, server) else 0
+        if run == 3:
+            return True
+    return False
+
+
+def test_pipewire_with_a_quantum_of_1024_leaves_no_gap(pipewire):
+    pipewire.start(quantum=1024)
+    assert cold_tones_are_whole(launch(pipewire), pipewire)
+
+
+def test_pipewire_is_not_asked_for_a_short_quantum(pipewire):
+    pipewire.start(quantum=32)
+    chimed = launch(pipewire)
+    chimed.wait_for(chimed.post("/v1/tone", ms=60000).headers["Location"], state="playing")
+    asked = wait_until(lambda: re.search(r'"node.name": "(?i:alsa.playback)[^{}]*"node.latency": '
+                                         r'"(\d+)/48000"', pipewire.ask("pw-dump", "-N")),
+                       "its stream")
+    assert int(asked[1]) >= 1024
+
+
+def test_pipewire_out_of_reach_costs_no_memory_and_is_found_later(pipewire):
+    chimed = launch(pipewire)
+    assert "out of reach" in wait_until(lambda: output(chimed)["error"])
+
+    def kb_after_fifty_tries():
+        chimed.post("/v1/tone", ms=20, wait=True).problem(503)
+        status = Path(f"/proc/{chimed.process.pid}/status").read_text()
+        return int(re.search(r"RssAnon:\s+(\d+)", status)[1])
+    # The first requests and the first write of the history take some memory, once.
+    _, _, before, after = sizes = [kb_after_fifty_tries() for _ in range(4)]
+    assert after - before < 100, sizes
+    pipewire.start(quantum=1024)
+    chimed.post("/v1/tone", ms=20, wait=True).ok(200)
+
+
+def test_pulseaudio_leaves_no_gap(pulseaudio):
+    pulseaudio.start()
+    assert cold_tones_are_whole(launch(pulseaudio), pulseaudio)
+
+
+@pytest.mark.parametrize("ms", [5, 2000])
+def test_a_suspended_pulseaudio_sink_has_failed_until_it_resumes(pulseaudio, ms):
+    chimed = launch(pulseaudio.start())
+    pulseaudio.suspend()
+    assert "stopped taking" in chimed.post("/v1/tone", ms=ms, wait=True).problem(503)["reason"]
+    assert not output(chimed)["ok"] and "works again" not in chimed.log
+    pulseaudio.suspend(False)
+    wait_until(lambda: output(chimed)["ok"])
+    assert cold_tones_are_whole(chimed, pulseaudio)
