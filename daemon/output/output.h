@@ -41,6 +41,7 @@ typedef struct {
 struct Output {
     const OutputKind *kind;
     int64_t buffer_frames; // how far ahead to write
+    bool has_fallback;     // so it is given up sooner, and must prove itself afterwards
 };
 
 extern const OutputKind OUTPUT_ALSA, OUTPUT_BEEPER, OUTPUT_WAV, OUTPUT_NULL;

@@ -12,7 +12,7 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-enum { REAL_TIME_PRIORITY = 10, FIRST_PROBE_MS = 500, JOIN_MS = 2000 };
+enum { REAL_TIME_PRIORITY = 10, FIRST_PROBE_MS = 500, JOIN_MS = 2000, YIELD_MS = 50 };
 
 typedef struct {
     // From the loop.
@@ -34,7 +34,8 @@ struct Audio {
     pthread_mutex_t lock;
     Mailbox mailbox;
     int to_thread_fd, to_loop_fd;
-    OutputPump pump; // the thread's
+    OutputPump pump;           // the thread's, but for audio_yield
+    pthread_mutex_t pump_lock; // taken before `lock`
     sd_event_source *source;
     AudioListener listener;
     void *context;
@@ -75,7 +76,7 @@ static bool take_mail(Audio *audio) {
     return mail.quit;
 }
 
-static void post_mail(Audio *audio, bool always_wake) {
+static void post_mail(Audio *audio, bool step_ended, bool always_wake) {
     Sequencer *sequencer = &audio->pump.sequencer;
     gsize count;
     g_autofree Report *reports = g_array_steal(sequencer->reports, &count);
@@ -83,7 +84,8 @@ static void post_mail(Audio *audio, bool always_wake) {
     pthread_mutex_lock(&audio->lock);
     Mailbox *mail = &audio->mailbox;
     g_array_append_vals(mail->reports, reports, (guint)count);
-    mail->busy_since_ns = NEVER;
+    if (step_ended)
+        mail->busy_since_ns = NEVER;
     mail->has_chip = sequencer->current &&
                      renderer_chip(sequencer->current->renderer, &mail->counter2, &mail->port61);
     pthread_mutex_unlock(&audio->lock);
@@ -100,15 +102,18 @@ static void *run(void *context) {
     sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &priority);
 
     for (bool first = true;; first = false) {
+        pthread_mutex_lock(&audio->pump_lock);
         bool quit = take_mail(audio);
         sequencer_notice(&audio->pump.sequencer, clock_monotonic_ns());
         int64_t wake_ns = output_pump_step(&audio->pump);
-        post_mail(audio, first);
+        post_mail(audio, true, first);
         if (quit && !audio->pump.open)
             break;
+        pthread_mutex_unlock(&audio->pump_lock);
         sleep_until(audio->to_thread_fd, wake_ns);
     }
     output_pump_clear(&audio->pump);
+    pthread_mutex_unlock(&audio->pump_lock);
     pthread_mutex_lock(&audio->lock);
     audio->mailbox.finished = true;
     pthread_mutex_unlock(&audio->lock);
@@ -140,6 +145,7 @@ static void release(Audio *audio) {
     g_clear_pointer(&audio->mailbox.plan, g_array_unref);
     g_array_unref(audio->mailbox.reports);
     pthread_mutex_destroy(&audio->lock);
+    pthread_mutex_destroy(&audio->pump_lock);
     g_free(audio);
 }
 
@@ -156,7 +162,9 @@ Audio *audio_new(sd_event *loop, Output *output, int64_t lead_in_ns, int64_t kee
     pthread_mutexattr_init(&attributes);
     pthread_mutexattr_setprotocol(&attributes, PTHREAD_PRIO_INHERIT);
     pthread_mutex_init(&audio->lock, &attributes);
+    pthread_mutex_init(&audio->pump_lock, &attributes);
     pthread_mutexattr_destroy(&attributes);
+    audio->pump.lock = &audio->pump_lock;
 
     int error =
         audio->to_thread_fd < 0 || audio->to_loop_fd < 0
@@ -214,6 +222,20 @@ void audio_probe(Audio *audio) {
     audio->mailbox.probe = true;
     pthread_mutex_unlock(&audio->lock);
     eventfd_write(audio->to_thread_fd, 1);
+}
+
+bool audio_yield(Audio *audio, const char *error) {
+    for (int waited_ms = 0; pthread_mutex_trylock(&audio->pump_lock); waited_ms++) {
+        if (waited_ms == YIELD_MS)
+            return false;
+        g_usleep(1000);
+    }
+    output_pump_yield(&audio->pump, error);
+    // This replaces any plan that the thread has yet to read.
+    audio_set_plan(audio, plan_new(), audio->pump.sequencer.master_volume);
+    post_mail(audio, false, true);
+    pthread_mutex_unlock(&audio->pump_lock);
+    return true;
 }
 
 int64_t audio_busy_since_ns(Audio *audio) {

@@ -1,5 +1,5 @@
 // The audio thread, seen from the loop. It owns the output and all rendering, and runs at real-time
-// priority where it may. The two threads share only a mailbox, which neither holds for long, so no
+// priority where it may. The two threads share a mailbox, which neither holds for long, and no
 // call here waits for the device.
 #pragma once
 
@@ -21,6 +21,9 @@ void audio_free(Audio *audio);
 // Takes `plan`, which replaces the last.
 void audio_set_plan(Audio *audio, GArray *plan, int master_volume);
 void audio_probe(Audio *audio);
+// Takes the plan and every track away from the thread, even if it is stuck in the driver, so that
+// another may play them; see output_pump_yield. Collect afterwards. False if the disk holds it up.
+bool audio_yield(Audio *audio, const char *error);
 // Delivers now any reports that wait.
 void audio_collect(Audio *audio);
 // When the thread began the step that it is in, or NEVER while it sleeps.

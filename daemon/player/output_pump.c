@@ -11,19 +11,37 @@
 #define IDLE_RETRY_MAX_NS (30 * NS_PER_S)
 // A Bluetooth speaker that is waking up takes seconds.
 #define STALL_NS (4 * NS_PER_S)
+#define STALL_WITH_FALLBACK_NS (1400 * NS_PER_MS)
 
 enum { BLOCK_FRAMES = 1024 };
+// An output that works again stays open for the sound to come back from the fallback.
+enum { RETURN_FRAMES = FRAMES_PER_S / 2 };
 
 void output_pump_init(OutputPump *pump, Output *output, int64_t lead_in_ns, int64_t keep_open_ns) {
     *pump = (OutputPump){
         .output = output, .lead_in_ns = lead_in_ns, .keep_open_ns = keep_open_ns, .probing = true};
     sequencer_init(&pump->sequencer);
+    pump->sequencer.tones_only = output->kind->tones_only;
+}
+
+static const OutputKind *enter_device(OutputPump *pump) {
+    if (pump->lock)
+        pthread_mutex_unlock(pump->lock);
+    return pump->output->kind;
+}
+
+// Passes on the result of the call.
+static bool leave_device(OutputPump *pump, bool result) {
+    if (pump->lock)
+        pthread_mutex_lock(pump->lock);
+    return result;
 }
 
 static void close_output(OutputPump *pump) {
-    if (pump->open)
-        pump->output->kind->close(pump->output);
-    pump->open = false;
+    if (!pump->open)
+        return;
+    enter_device(pump)->close(pump->output);
+    pump->open = leave_device(pump, false);
 }
 
 void output_pump_clear(OutputPump *pump) {
@@ -34,30 +52,44 @@ void output_pump_clear(OutputPump *pump) {
 }
 
 void output_pump_probe(OutputPump *pump) {
-    pump->probing = !pump->open;
+    pump->probing |= !pump->open;
     pump->idle_retry_ns = 0;
 }
 
 static void note_working(OutputPump *pump, int64_t now_ns) {
     pump->probing = pump->suspect = false;
     pump->idle_retry_ns = 0;
+    if (pump->error && pump->output->has_fallback)
+        pump->release_frame = pump->written_frames + RETURN_FRAMES;
     if (pump->error)
         reports_add(pump->sequencer.reports,
                     (Report){.kind = REPORT_OUTPUT_WORKS, .time_ns = now_ns});
     g_clear_pointer(&pump->error, g_free);
 }
 
+static void note_error(OutputPump *pump, const char *error, int64_t now_ns) {
+    if (g_strcmp0(pump->error, error)) {
+        g_free(pump->error);
+        pump->error = g_strdup(error);
+        reports_add(
+            pump->sequencer.reports,
+            (Report){.kind = REPORT_OUTPUT_FAILED, .time_ns = now_ns, .error = g_strdup(error)});
+    }
+    pump->suspect |= pump->open || pump->output->has_fallback;
+    pump->probing = true;
+}
+
+void output_pump_yield(OutputPump *pump, const char *error) {
+    int64_t now_ns = clock_monotonic_ns();
+    if (error)
+        note_error(pump, error, now_ns);
+    sequencer_output_lost(&pump->sequencer, now_ns);
+    sequencer_set_plan(&pump->sequencer, plan_new(), pump->sequencer.master_volume);
+}
+
 static void note_failure(OutputPump *pump, const Fault *fault) {
     int64_t now_ns = clock_monotonic_ns();
-    if (g_strcmp0(pump->error, fault->detail)) {
-        g_free(pump->error);
-        pump->error = g_strdup(fault->detail);
-        reports_add(pump->sequencer.reports, (Report){.kind = REPORT_OUTPUT_FAILED,
-                                                      .time_ns = now_ns,
-                                                      .error = g_strdup(fault->detail)});
-    }
-    pump->suspect |= pump->open;
-    pump->probing = true;
+    note_error(pump, fault->detail, now_ns);
     pump->failed_ns = now_ns;
     pump->idle_retry_ns = CLAMP(pump->idle_retry_ns * 2, RETRY_NS, IDLE_RETRY_MAX_NS);
     close_output(pump);
@@ -65,7 +97,7 @@ static void note_failure(OutputPump *pump, const Fault *fault) {
 }
 
 static bool open_output(OutputPump *pump, Fault *fault) {
-    if (!pump->output->kind->open(pump->output, fault))
+    if (!leave_device(pump, enter_device(pump)->open(pump->output, fault)))
         return false;
     pump->open = true;
     pump->written_frames = pump->release_frame = 0;
@@ -88,7 +120,7 @@ static bool fill(OutputPump *pump, const OutputLevel *level, Fault *fault) {
             int64_t time_ns = level->next_frame_ns + rescale_nearest(done, FRAMES_PER_S, NS_PER_S);
             block = sequencer_read(&pump->sequencer, frames, count, time_ns);
         }
-        if (!pump->output->kind->write(pump->output, block, fault))
+        if (!leave_device(pump, enter_device(pump)->write(pump->output, block, fault)))
             return false;
         done += (int64_t)block.count;
         pump->written_frames += (int64_t)block.count;
@@ -108,10 +140,15 @@ static int64_t next_open_ns(const OutputPump *pump) {
     return MIN(for_sound_ns, pump->probing ? pump->failed_ns + pump->idle_retry_ns : NEVER);
 }
 
+// Once the fallback has the sound, there is time to wait for a speaker that is waking up.
+static int64_t stall_ns(const OutputPump *pump) {
+    return pump->output->has_fallback && !pump->error ? STALL_WITH_FALLBACK_NS : STALL_NS;
+}
+
 // Feeds the open device or closes it, and gives the time of the next step.
 static bool run(OutputPump *pump, int64_t *next_ns, Fault *fault) {
     OutputLevel level;
-    if (!pump->output->kind->level(pump->output, &level, fault))
+    if (!leave_device(pump, enter_device(pump)->level(pump->output, &level, fault)))
         return false;
     int64_t now_ns = clock_monotonic_ns();
     if (level.underran && pump->sequencer.current)
@@ -120,7 +157,7 @@ static bool run(OutputPump *pump, int64_t *next_ns, Fault *fault) {
         pump->progress_ns = now_ns;
         if (level.delay_frames < pump->written_frames)
             note_working(pump, now_ns);
-    } else if (now_ns - pump->progress_ns > STALL_NS) {
+    } else if (now_ns - pump->progress_ns > stall_ns(pump)) {
         return fault_set(fault, FAULT_UNAVAILABLE, "the sound device has stopped taking samples");
     }
 

@@ -5,11 +5,14 @@
 
 #include "player/sequencer.h"
 
+#include <pthread.h>
+
 typedef struct {
     Sequencer sequencer;
     Output *output;
     int64_t lead_in_ns;
     int64_t keep_open_ns;
+    pthread_mutex_t *lock; // or NULL. The caller holds it; it is let go during each device call
 
     bool open;
     bool probing; // wanted only to learn whether it works
@@ -29,5 +32,8 @@ void output_pump_init(OutputPump *pump, Output *output, int64_t lead_in_ns, int6
 void output_pump_clear(OutputPump *pump);
 // Asks for the device to be tried at the next step, as when cards have come or gone.
 void output_pump_probe(OutputPump *pump);
+// Lets go of the plan and every track, even during a call to the device. With `error`, the output
+// also counts as failed until it has played again.
+void output_pump_yield(OutputPump *pump, const char *error);
 // Does what is due, and returns the monotonic time of the next step, or NEVER.
 int64_t output_pump_step(OutputPump *pump);

@@ -3,15 +3,15 @@
 #include "base/units.h"
 #include "host/log.h"
 #include "host/timer.h"
-#include "player/audio.h"
 #include "player/queue.h"
 #include "score/builtin.h"
 
+#include <string.h>
+
 #define PATIENCE_NS (10 * NS_PER_S)
-#define STUCK_NS (2 * NS_PER_S)
+#define ALARM_LATENESS_MIN_NS (2 * NS_PER_S)
 // udev gives a new card its group a moment after its files appear.
 #define CARD_SETTLE_NS (500 * NS_PER_MS)
-#define STUCK_ERROR "the sound device does not answer"
 
 enum { SCORES_MAX_MIB = 32, SMALL_SCORE_BYTES = 65536 };
 
@@ -23,17 +23,14 @@ typedef struct {
 struct Player {
     Clock *clock;
     Events *events;
-    Audio *audio;
+    Failover outputs;
     Queue queue;
     Timer *timer;
     Timer *card_timer;
     sd_event_source *card_sources[2];
     int64_t last_id;
-    char *output_name;
-    bool tones_only;
-    char *reported_error;  // the audio thread's last word on the output
-    char *announced_error; // what listeners were last told
-    int64_t underruns;
+    char *announced_error; // what listeners were last told of the first output
+    bool announced_on_fallback;
 };
 
 static void replace_text(char **text, const char *value) {
@@ -41,15 +38,40 @@ static void replace_text(char **text, const char *value) {
     *text = g_strdup(value);
 }
 
+// A restart may free a driver, but must not cut off the fallback.
 bool player_stuck_for(const Player *player, int64_t duration_ns) {
-    return audio_busy_since_ns(player->audio) <= clock_monotonic_ns() - duration_ns;
+    const Failover *outputs = &player->outputs;
+    return output_stuck_for(outputs->active, duration_ns) ||
+           (!player->queue.active.length && output_stuck_for(&outputs->first, duration_ns));
+}
+
+const char *player_output_error(const Player *player) {
+    return failover_error(&player->outputs, player->outputs.active);
 }
 
 static void judge_output(Player *player, int64_t now_ns) {
-    bool stuck = player_stuck_for(player, STUCK_NS);
+    const char *error = player_output_error(player);
     if (!player->queue.output_error)
-        player->queue.output_dead_since_ns = stuck ? now_ns - STUCK_NS : now_ns;
-    replace_text(&player->queue.output_error, stuck ? STUCK_ERROR : player->reported_error);
+        player->queue.output_dead_since_ns =
+            MIN(now_ns, audio_busy_since_ns(player->outputs.active->audio));
+    replace_text(&player->queue.output_error, error);
+}
+
+static bool on_fallback(const Player *player) {
+    return player->outputs.active == &player->outputs.fallback;
+}
+
+static bool output_changed(const Player *player) {
+    return on_fallback(player) != player->announced_on_fallback ||
+           g_strcmp0(failover_error(&player->outputs, &player->outputs.first),
+                     player->announced_error);
+}
+
+static bool sound_is_due(const Player *player, int64_t now_ns) {
+    for (GList *link = player->queue.active.head; link; link = link->next)
+        if (((Playback *)link->data)->due_ns <= now_ns)
+            return true;
+    return false;
 }
 
 // Brings the queue, the audio thread and the timer into line after any change.
@@ -58,25 +80,26 @@ static void refresh(Player *player) {
     int64_t now_ns = clock_monotonic_ns();
     judge_output(player, now_ns);
     int64_t next_ns = queue_sweep(queue, now_ns);
-    audio_set_plan(player->audio, queue_plan(queue), player->queue.master_volume);
+    audio_set_plan(player->outputs.active->audio, queue_plan(queue), player->queue.master_volume);
 
-    // A stuck thread cannot report itself, so look in on it while anything is due.
-    for (GList *link = queue->active.head; link; link = link->next)
-        if (((Playback *)link->data)->due_ns <= now_ns)
-            next_ns = MIN(next_ns, now_ns + STUCK_NS / 2);
-    bool news = queue->changes.length || g_strcmp0(queue->output_error, player->announced_error);
-    timer_set(player->timer, news ? 0 : next_ns);
+    if (sound_is_due(player, now_ns))
+        next_ns = MIN(next_ns, now_ns + failover_check_ns(&player->outputs));
+    timer_set(player->timer, queue->changes.length || output_changed(player) ? 0 : next_ns);
 }
 
 static void announce_output(Player *player) {
-    const char *error = player->queue.output_error;
-    if (!g_strcmp0(error, player->announced_error))
+    const Failover *outputs = &player->outputs;
+    if (!output_changed(player))
         return;
+    const char *error = failover_error(outputs, &outputs->first);
     replace_text(&player->announced_error, error);
-    if (error)
-        log_error("no sound: %s", error);
+    player->announced_on_fallback = on_fallback(player);
+    if (!error)
+        log_info("the output %s works again", outputs->first.name);
+    else if (on_fallback(player))
+        log_error("sound goes to the fallback output %s: %s", outputs->fallback.name, error);
     else
-        log_info("the output %s works again", player->output_name);
+        log_error("no sound: %s", error);
     events_emit(player->events, error ? "output.failed" : "output.restored",
                 player_output_json(player));
 }
@@ -103,7 +126,7 @@ static void announce_change(Player *player, PlaybackChange *change) {
 static void on_timer(void *context) {
     Player *player = context;
     // After the loop was held up, what the audio thread did meanwhile comes before any verdict.
-    audio_collect(player->audio);
+    failover_check(&player->outputs, sound_is_due(player, clock_monotonic_ns()));
     announce_output(player);
     for (guint count = player->queue.changes.length; count > 0; count--) {
         announce_change(player, g_queue_peek_head(&player->queue.changes));
@@ -112,15 +135,33 @@ static void on_timer(void *context) {
     refresh(player);
 }
 
-static void on_reports(void *context, const GArray *reports) {
+static const char *stand_in_name(bool alarm) {
+    return alarm ? "alarm" : "beep";
+}
+
+static void note_fallback(Player *player, int64_t id) {
+    Playback *playback = queue_find(&player->queue, id);
+    if (!playback || playback_ended(playback))
+        return;
+    g_autoptr(GString) notice = g_string_new(NULL);
+    g_string_printf(notice, "the output had failed, so it went to the fallback output %s",
+                    player->outputs.fallback.name);
+    if (playback->track->stand_in)
+        g_string_append_printf(notice, ", which plays the built-in %s in place of a recording",
+                               stand_in_name(playback->track->alarm));
+    if (!playback->notice || !strstr(playback->notice, notice->str))
+        playback_add_notice(playback, notice->str);
+}
+
+static void on_reports(void *context, const GArray *reports, bool from_fallback) {
     Player *player = context;
     for (guint i = 0; i < reports->len; i++) {
         const Report *report = &g_array_index(reports, Report, i);
-        if (report->kind == REPORT_UNDERRUN)
-            player->underruns++;
-        else if (report->kind == REPORT_OUTPUT_WORKS || report->kind == REPORT_OUTPUT_FAILED)
-            replace_text(&player->reported_error, report->error);
-        else
+        if (from_fallback && report->kind == REPORT_STARTED)
+            note_fallback(player, report->id);
+        if (from_fallback && report->kind == REPORT_OUTPUT_FAILED)
+            log_warning("the fallback output has failed: %s", report->error);
+        if (report->id)
             queue_report(&player->queue, report);
     }
     refresh(player);
@@ -134,7 +175,7 @@ static void on_clock_changed(void *context, int64_t step_ns G_GNUC_UNUSED) {
 }
 
 static void on_cards_settled(void *context) {
-    audio_probe(((Player *)context)->audio);
+    failover_probe(&((Player *)context)->outputs);
 }
 
 // /dev/snd itself comes with the first card and goes with the last, so /dev is watched for it.
@@ -161,14 +202,8 @@ static void watch_cards(Player *player, sd_event *loop) {
 
 Player *player_new(sd_event *loop, Clock *clock, Events *events, PlayerOptions options,
                    Fault *fault) {
-    Output *output = output_new(options.output, options.buffer_ns, fault);
-    if (!output)
-        return NULL;
-    const OutputKind *kind = output->kind;
     Player *player = g_new0(Player, 1);
-    player->audio = audio_new(loop, output, options.lead_in_ns, options.keep_open_ns, on_reports,
-                              player, fault);
-    if (!player->audio) {
+    if (!failover_init(&player->outputs, loop, options, on_reports, player, fault)) {
         g_free(player);
         return NULL;
     }
@@ -177,25 +212,21 @@ Player *player_new(sd_event *loop, Clock *clock, Events *events, PlayerOptions o
     player->timer = timer_new(loop, on_timer, player);
     player->card_timer = timer_new(loop, on_cards_settled, player);
     player->queue.master_volume = 100;
-    player->output_name = g_strdup(options.output);
-    player->tones_only = kind->tones_only;
-    if (kind == &OUTPUT_ALSA)
+    if (player->outputs.first.kind == &OUTPUT_ALSA || player->outputs.fallback.kind == &OUTPUT_ALSA)
         watch_cards(player, loop);
     clock_watch(clock, on_clock_changed, player);
     on_clock_changed(player, 0);
-    audio_collect(player->audio);
+    failover_check(&player->outputs, false);
     return player;
 }
 
 void player_free(Player *player) {
-    audio_free(player->audio);
+    failover_clear(&player->outputs);
     for (size_t i = 0; i < G_N_ELEMENTS(player->card_sources); i++)
         sd_event_source_disable_unref(player->card_sources[i]);
     timer_free(player->timer);
     timer_free(player->card_timer);
     queue_clear(&player->queue);
-    g_free(player->output_name);
-    g_free(player->reported_error);
     g_free(player->announced_error);
     g_free(player);
 }
@@ -235,13 +266,13 @@ bool player_check_memory(const Player *player, const Sound *sound, bool alarm, F
 static int64_t lateness_allowed_ns(const Player *player, const PlayRequest *request) {
     if (request->start_unix_ns <= clock_monotonic_ns() + player->queue.epoch_ns)
         return NEVER;
-    return request->alarm_id ? MAX(request->patience_ns, STUCK_NS) : NS_PER_MINUTE;
+    return request->alarm_id ? MAX(request->patience_ns, ALARM_LATENESS_MIN_NS) : NS_PER_MINUTE;
 }
 
 static Playback *make_playback(Player *player, const PlayRequest *request) {
     g_auto(Sound) sound = sound_copy(&request->sound);
     const char *notice = request->notice;
-    if (sound.recording && player->tones_only) {
+    if (sound.recording && !player_plays_recordings(player)) {
         sound_clear(&sound);
         sound = request->sound;
         sound.recording = NULL;
@@ -269,6 +300,9 @@ static Playback *make_playback(Player *player, const PlayRequest *request) {
     if (sound.score && sound.score->notice && !request->alarm_id)
         playback_add_notice(playback, sound.score->notice);
     playback->track->resumes |= request->resumes;
+    const OutputKind *fallback = player->outputs.fallback.kind;
+    if (sound.recording && fallback && fallback->tones_only)
+        playback->track->stand_in = builtin_score(stand_in_name(playback->track->alarm), 0);
     playback->track->late_max_ns = lateness_allowed_ns(player, request);
     return playback;
 }
@@ -334,7 +368,7 @@ int64_t player_heard_ns(const Player *player, int64_t id) {
 }
 
 bool player_plays_recordings(const Player *player) {
-    return !player->tones_only;
+    return !player->outputs.first.kind->tones_only;
 }
 
 bool player_lapsed(const Player *player, int64_t id) {
@@ -424,15 +458,9 @@ void player_quiet(const Player *player, int *from_s, int *until_s) {
 }
 
 cJSON *player_output_json(const Player *player) {
-    const char *error = player_stuck_for(player, STUCK_NS) ? STUCK_ERROR : player->reported_error;
-    cJSON *json = cJSON_CreateObject();
-    json_add_text(json, "name", player->output_name);
-    cJSON_AddBoolToObject(json, "ok", !error);
-    json_add_text(json, "error", error);
-    cJSON_AddNumberToObject(json, "underruns", (double)player->underruns);
-    return json;
+    return failover_json(&player->outputs);
 }
 
 bool player_chip(const Player *player, PitCounter *counter2, uint8_t *port61) {
-    return audio_chip(player->audio, counter2, port61);
+    return audio_chip(player->outputs.active->audio, counter2, port61);
 }

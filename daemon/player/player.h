@@ -15,19 +15,12 @@
 
 #include "host/events.h"
 #include "pc/pit.h"
+#include "player/failover.h"
 #include "player/playback.h"
 
 enum { PLAYER_MAX_QUEUED = 64 }; // alarms are not counted
 
 typedef struct Player Player;
-
-typedef struct {
-    const char *output; // as for output_new
-    int64_t buffer_ns;
-    int64_t lead_in_ns;
-    int64_t keep_open_ns; // NEVER: always
-    const char *fallback; // an output for while that one has failed, or NULL
-} PlayerOptions;
 
 typedef struct {
     Sound sound; // copied, like the strings
@@ -84,7 +77,9 @@ int player_volume(const Player *player);
 void player_set_quiet(Player *player, int from_s, int until_s);
 void player_quiet(const Player *player, int *from_s, int *until_s);
 
-// {"name", "ok", "error", "underruns"}. The caller frees it.
+// Why nothing can be heard, on the output or on its fallback; or NULL.
+const char *player_output_error(const Player *player);
+// {"name", "ok", "error", "underruns"}, and any "fallback". The caller frees it.
 cJSON *player_output_json(const Player *player);
 // Whether the audio thread has been inside one call to the device for this long.
 bool player_stuck_for(const Player *player, int64_t duration_ns);

@@ -80,6 +80,30 @@ static int64_t frames_until_leaving(const Sequencer *sequencer, int64_t time_ns)
     return 0; // it has left the plan
 }
 
+// A change between a recording and its stand-in begins the other afresh, for the time that is left.
+static void prepare_renderer(const Sequencer *sequencer, Track *track) {
+    bool stands_in = sequencer->tones_only && track->stand_in;
+    if (track->renderer && stands_in == track->renders_stand_in) {
+        renderer_set_master(track->renderer, sequencer->master_volume);
+        renderer_resume(track->renderer);
+        return;
+    }
+    Sound sound = track->sound;
+    if (stands_in) {
+        sound.recording = NULL;
+        sound.score = track->stand_in;
+    }
+    int64_t played_ns = rescale_down(track->rendered_frames, FRAMES_PER_S, NS_PER_S);
+    sound.fade_ns = MAX(sound.fade_ns - played_ns, 0);
+    if (sound.ring_for_ns > played_ns)
+        sound.ring_for_ns -= played_ns;
+    else if (sound.ring_for_ns > 0)
+        sound.ring_for_ns = NS_PER_MS;
+    renderer_free(track->renderer);
+    track->renderer = renderer_new(&sound, sequencer->master_volume);
+    track->renders_stand_in = stands_in;
+}
+
 // Starts the best track that is due. Failing that, returns the frames until one is.
 static int64_t start_next(Sequencer *sequencer, int64_t time_ns) {
     Track *best = NULL;
@@ -100,12 +124,7 @@ static int64_t start_next(Sequencer *sequencer, int64_t time_ns) {
     if (!best)
         return wait_frames;
 
-    if (best->renderer) {
-        renderer_set_master(best->renderer, sequencer->master_volume);
-        renderer_resume(best->renderer);
-    } else {
-        best->renderer = renderer_new(&best->sound, sequencer->master_volume);
-    }
+    prepare_renderer(sequencer, best);
     track_notice(best);
     sequencer->current = track_ref(best);
     report(sequencer, REPORT_STARTED, best, time_ns);

@@ -10,6 +10,7 @@ typedef struct {
     GArray *plan;
     GArray *reports; // for the owner to empty
     int master_volume;
+    bool tones_only; // the output cannot play a recording
     Track *current;
     bool leaving;            // `current` is fading out
     int64_t frames;          // made so far

@@ -28,6 +28,7 @@ void track_unref(Track *track) {
     if (__atomic_sub_fetch(&track->references, 1, __ATOMIC_ACQ_REL))
         return;
     g_clear_pointer(&track->renderer, renderer_free);
+    g_clear_pointer(&track->stand_in, score_unref);
     sound_clear(&track->sound);
     g_free(track);
 }

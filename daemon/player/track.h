@@ -13,11 +13,13 @@ struct Track {
     Priority priority;
     bool alarm;
     bool resumes;        // after a higher priority
+    Score *stand_in;     // for its recording, where a beeper may have to play it
     int64_t late_max_ns; // or NEVER
     // Settled once, by whichever thread gets there first.
     int timeliness;
-    // The audio thread's own.
+    // These belong to the audio thread that has it in its plan.
     Renderer *renderer;
+    bool renders_stand_in;
     int64_t rendered_frames;
     bool ended;
 };

@@ -1,14 +1,17 @@
 """The daemon playing through the real PipeWire and PulseAudio. It needs neither root nor a guest:
 
-    ./dev build && /usr/bin/python3 -m pytest -c tests/pytest.ini --noconftest THIS_FILE
+    /usr/bin/python3 -m pytest -c tests/pytest.ini --noconftest tests/system/test_sound_servers.py
 """
 
+import json
 import os
 import re
 import subprocess
 import tempfile
+from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from audio import RATE, bursts
@@ -79,10 +82,12 @@ def test_pipewire_is_not_asked_for_a_short_quantum(pipewire):
     pipewire.start(quantum=32)
     chimed = launch(pipewire)
     chimed.wait_for(chimed.post("/v1/tone", ms=60000).headers["Location"], state="playing")
-    asked = wait_until(lambda: re.search(r'"node.name": "(?i:alsa.playback)[^{}]*"node.latency": '
-                                         r'"(\d+)/48000"', pipewire.ask("pw-dump", "-N")),
-                       "its stream")
-    assert int(asked[1]) >= 1024
+
+    def latencies():
+        infos = [thing.get("info") or {} for thing in json.loads(pipewire.ask("pw-dump", "-N"))]
+        return [info["props"]["node.latency"] for info in infos
+                if info.get("props", {}).get("media.class") == "Stream/Output/Audio"]
+    assert Fraction(wait_until(latencies, "its stream")[0]) >= Fraction(1024, RATE)
 
 
 def test_pipewire_out_of_reach_costs_no_memory_and_is_found_later(pipewire):
@@ -93,9 +98,9 @@ def test_pipewire_out_of_reach_costs_no_memory_and_is_found_later(pipewire):
         chimed.post("/v1/tone", ms=20, wait=True).problem(503)
         status = Path(f"/proc/{chimed.process.pid}/status").read_text()
         return int(re.search(r"RssAnon:\s+(\d+)", status)[1])
-    # The first requests and the first write of the history take some memory, once.
-    _, _, before, after = sizes = [kb_after_fifty_tries() for _ in range(4)]
-    assert after - before < 100, sizes
+    # A hundred leaking tries take 1,600 kB. One reading can be 250 kB over, as the heap is trimmed.
+    sizes = [kb_after_fifty_tries() for _ in range(4)]
+    assert min(sizes[2:]) - min(sizes[:2]) < 400, sizes
     pipewire.start(quantum=1024)
     chimed.post("/v1/tone", ms=20, wait=True).ok(200)
 
@@ -114,3 +119,15 @@ def test_a_suspended_pulseaudio_sink_has_failed_until_it_resumes(pulseaudio, ms)
     pulseaudio.suspend(False)
     wait_until(lambda: output(chimed)["ok"])
     assert cold_tones_are_whole(chimed, pulseaudio)
+
+
+def test_a_suspended_sink_gives_way_to_the_fallback_and_takes_the_sound_back(pulseaudio):
+    spare = pulseaudio.folder / "spare.wav"
+    chimed = launch(pulseaudio.start(), "--fallback-output", f"wav:{spare}")
+    pulseaudio.suspend()
+    chimed.post("/v1/tone", ms=600000).ok()
+    wait_until(lambda: any(spare.read_bytes()[44:]), "the fallback")
+    assert not pulseaudio.samples().any()
+    pulseaudio.suspend(False)
+    wait_until(lambda: np.count_nonzero(pulseaudio.samples()) > RATE, "the sink")
+    assert output(chimed)["ok"] and not output(chimed)["fallback"]["active"]
