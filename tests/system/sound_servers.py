@@ -8,7 +8,7 @@ import os
 import re
 import shutil
 import subprocess
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import numpy as np
 
@@ -24,6 +24,12 @@ context.objects = [{{ factory = adapter, args = {{
 
 def output_of(*command, **options):
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, **options).stdout
+
+
+def hurry():
+    """The priority that a desktop gives its sound server, so that a busy machine leaves no gaps."""
+    with suppress(PermissionError):
+        os.setpriority(os.PRIO_PROCESS, 0, -11)
 
 
 def unpack(root, *packages):
@@ -57,7 +63,8 @@ class Server(ExitStack):
             "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={folder}/none", **self.settings()}.items()}
 
     def spawn(self, *command, **options):
-        process = self.enter_context(subprocess.Popen(command, env=self.env, **options))
+        process = subprocess.Popen(command, env=self.env, preexec_fn=hurry, **options)
+        self.enter_context(process)
         self.callback(process.kill)
         return process
 
