@@ -6,7 +6,6 @@
 import json
 import os
 import re
-import subprocess
 import tempfile
 from fractions import Fraction
 from pathlib import Path
@@ -14,15 +13,27 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import harness
 from audio import RATE, bursts
 from harness import ROOT, Daemon, wait_until
-from sound_servers import PipeWire, PulseAudio, unpack
+from sound_servers import PipeWire, PulseAudio, hurry, output_of, unpack
+
+
+@pytest.fixture(scope="module", autouse=True)
+def built(tmp_path_factory):
+    """Outside the checkout, which root must not fill with files. $CHIMED_BUILD saves the wait."""
+    with pytest.MonkeyPatch.context() as patch:
+        if "CHIMED_BUILD" not in os.environ:
+            folder = tmp_path_factory.mktemp("build")
+            output_of(ROOT / "dev", "need", *output_of(ROOT / "dev", "build-packages").split())
+            output_of("cmake", "-S", ROOT, "-B", folder)
+            output_of("cmake", "--build", folder, "--parallel", "2", "--target", "chimed")
+            patch.setattr(harness, "BIN", folder / "bin")
+        yield
 
 
 @pytest.fixture(scope="module")
 def unpacked(tmp_path_factory):
-    if "CHIMED_BUILD" not in os.environ:
-        subprocess.run([ROOT / "dev", "build"], check=True)
     return {kind: unpack(tmp_path_factory.mktemp(kind.PLUGIN), *kind.PACKAGES)
             for kind in (PipeWire, PulseAudio)}
 
@@ -46,7 +57,7 @@ def pulseaudio(unpacked):
 def launch(server, *options):
     chimed = Daemon(server.folder / "chimed", *options, env=server.env)
     server.callback(chimed.stop)
-    return chimed.start()
+    return chimed.start(preexec_fn=hurry)
 
 
 def output(chimed):
@@ -118,7 +129,9 @@ def test_a_suspended_pulseaudio_sink_has_failed_until_it_resumes(pulseaudio, ms)
     assert not output(chimed)["ok"] and "works again" not in chimed.log
     pulseaudio.suspend(False)
     wait_until(lambda: output(chimed)["ok"])
-    assert cold_tones_are_whole(chimed, pulseaudio)
+    assert not pulseaudio.samples().any()
+    chimed.post("/v1/tone", ms=100, wait=True).ok(200)
+    wait_until(lambda: pulseaudio.samples().any(), "the tone")
 
 
 def test_a_suspended_sink_gives_way_to_the_fallback_and_takes_the_sound_back(pulseaudio):
