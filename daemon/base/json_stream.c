@@ -167,6 +167,22 @@ bool json_stream_skip(JsonStream *stream, Fault *fault) {
     return scan_value(stream, NULL, fault);
 }
 
+// Bytes that are not UTF-8 are Windows-1252, unless most of the accents among them are UTF-8 after
+// all: that is a damaged file, whose text would be restored garbled.
+static char *decode_legacy(const GString *text, Fault *fault) {
+    int balance = 0;
+    for (const char *at = text->str, *end = at + text->len; at < end;) {
+        gunichar c = g_utf8_get_char_validated(at, end - at);
+        bool is_valid = g_unichar_validate(c);
+        balance += is_valid ? c > 0x7f : -1;
+        at = is_valid ? g_utf8_next_char(at) : at + 1;
+    }
+    if (balance < 0)
+        return text_decode(text->str, text->len, fault);
+    fault_invalid(fault, NULL, "it mixes UTF-8 with other bytes; save the file as UTF-8");
+    return NULL;
+}
+
 cJSON *json_stream_value(JsonStream *stream, Fault *fault) {
     peek(stream);
     int line = stream->line;
@@ -174,7 +190,7 @@ cJSON *json_stream_value(JsonStream *stream, Fault *fault) {
     if (!scan_value(stream, text, fault))
         return NULL;
     bool is_utf8 = g_utf8_validate(text->str, (gssize)text->len, NULL);
-    g_autofree char *decoded = is_utf8 ? NULL : text_decode(text->str, text->len, fault);
+    g_autofree char *decoded = is_utf8 ? NULL : decode_legacy(text, fault);
     cJSON *value = is_utf8 || decoded ? json_parse(is_utf8 ? text->str : decoded, fault) : NULL;
     if (!value) {
         fault_prefix(fault, "the value that begins on line %d: ", line);

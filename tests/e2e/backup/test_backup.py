@@ -42,6 +42,8 @@ def test_a_backup_saved_as_windows_1252(chimed):
     backup = chimed.get("/v1/backup").json
     chimed.delete("/v1/alarms/work").ok()
     chimed.put("/v1/backup", json.dumps(backup, ensure_ascii=False).encode("cp1252")).ok()
+    damaged = json.dumps(backup, ensure_ascii=False).encode().replace(b"Caf", b"C\xe4f")
+    assert "UTF-8" in chimed.put("/v1/backup", damaged).problem()["detail"]
     assert chimed.get("/v1/backup").json == backup
 
 
