@@ -114,8 +114,10 @@ static int configure(AlsaOutput *alsa) {
         error = snd_pcm_hw_params(pcm, hardware);
     if (error >= 0)
         error = snd_pcm_sw_params_current(pcm, software);
+    // Starting a server's stream waits for its answer, and the first block could run out meanwhile.
+    snd_pcm_uframes_t start = alsa->is_server ? MIN(buffer, SERVER_BUFFER_MIN_FRAMES) * 3 / 4 : 1;
     if (error >= 0)
-        error = snd_pcm_sw_params_set_start_threshold(pcm, software, 1);
+        error = snd_pcm_sw_params_set_start_threshold(pcm, software, start);
     if (error >= 0)
         error = snd_pcm_sw_params(pcm, software);
     alsa->buffer_frames = (int64_t)buffer;

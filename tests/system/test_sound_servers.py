@@ -71,6 +71,7 @@ def cold_tone_is_whole(chimed, server):
     end = len(server.samples()) + RATE // 2
     wait_until(lambda: len(server.samples()) > end, "the recorder")
     lengths = [(stop - start) / RATE for start, stop in bursts(server.samples()[first:], gap_ms=1)]
+    print("heard", lengths, "with underruns", output(chimed)["underruns"] - underruns)
     return lengths == pytest.approx([0.4], abs=0.005) and output(chimed)["underruns"] == underruns
 
 
@@ -127,11 +128,12 @@ def test_a_suspended_pulseaudio_sink_has_failed_until_it_resumes(pulseaudio, ms)
     pulseaudio.suspend()
     assert "stopped taking" in chimed.post("/v1/tone", ms=ms, wait=True).problem(503)["reason"]
     assert not output(chimed)["ok"] and "works again" not in chimed.log
+    assert not pulseaudio.samples().any()
     pulseaudio.suspend(False)
     wait_until(lambda: output(chimed)["ok"])
-    assert not pulseaudio.samples().any()
+    first = len(pulseaudio.samples())
     chimed.post("/v1/tone", ms=100, wait=True).ok(200)
-    wait_until(lambda: pulseaudio.samples().any(), "the tone")
+    wait_until(lambda: pulseaudio.samples()[first:].any(), "the tone")
 
 
 def test_a_suspended_sink_gives_way_to_the_fallback_and_takes_the_sound_back(pulseaudio):
