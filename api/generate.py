@@ -9,9 +9,12 @@ is FIELD_SET_NAME in C; SET_FIELDS holds the names of a set. Our own keywords:
   x-value       chimectl has it as an option, with this placeholder; `examples` are completed
   x-source      it says what to play, and daemon/sounds defines SOUND_SOURCE_NAME
   x-with        it has a meaning only beside that source
+  x-list        it is declared as text but holds a list, so a form may repeat it
   x-field       the field that a plain-text body fills
   x-body-mib    the limit for the body, if that is not 1
   x-upload-mib  the body goes to disk, up to this size
+  x-query       the operation's query has the properties of these schemas, but for those in x-omit
+  x-also        the operation serves these methods too, with any body
 """
 
 import json
@@ -74,7 +77,7 @@ class Field:
     def kind(self) -> str:
         if "x-range" in self.schema or "enum" in self.schema:
             return "CHOICE" if "enum" in self.schema else "DURATION"
-        if self.schema["type"] == "array":
+        if "array" in self.schema["type"]:
             return "LIST" if self.schema["items"]["type"] == "string" else "JSON"
         kinds = {"string": "TEXT", "integer": "INTEGER", "boolean": "FLAG"}
         return kinds.get(str(self.schema["type"]), "NUMBER")
@@ -123,6 +126,43 @@ def fields_of(operation: Node) -> Iterator[Field]:
                            body["content"].get("application/json", {}).get("schema", {}))
 
 
+def spell_out(operations: Node) -> None:
+    """Turns x-query and x-also into plain OpenAPI."""
+    for operation in [each for name, each in operations.items() if name != "parameters"]:
+        omitted = operation.pop("x-omit", [])
+        for pointer in (f"#/components/schemas/{name}" for name in operation.pop("x-query", [])):
+            operation.setdefault("parameters", []).extend(
+                {"name": name, "in": "query", "schema": {"$ref": f"{pointer}/properties/{name}"}}
+                for name in follow("", {"$ref": pointer})[1]["properties"] if name not in omitted)
+        for method in operation.pop("x-also", []):
+            operations[method] = operation | {
+                "operationId": operation["operationId"] + method.title(),
+                "x-handler": operation["operationId"], "requestBody": {"content": {"*/*": {}}}}
+
+
+def served(node: Any) -> Any:
+    """Client generators take a field with a default to be required, so that becomes prose. They
+    overlook a `required` that is a part of allOf by itself, and one media type without a schema
+    makes the whole reply untyped."""
+    if isinstance(node, list):
+        return [served(each) for each in node]
+    if not isinstance(node, dict):
+        return node
+    node = {name: served(each) for name, each in node.items()}
+    if "default" in node and isinstance(node.get("type"), (str, list)):
+        preset = json.dumps(node.pop("default"))
+        node["description"] = f"{node.get('description', '')} Default: {preset}.".lstrip()
+    for media_type, media in node.get("content", {}).items():
+        if media_type != "*/*":
+            media.setdefault("schema", {"type": "string", "contentMediaType": media_type})
+    for part in [each for each in node.get("allOf", []) if each.keys() == {"required"}]:
+        node["allOf"].remove(part)
+        node["required"] = node.get("required", []) + part["required"]
+    return node
+
+
+for each_path in DOCUMENT["paths"].values():
+    spell_out(each_path)
 # The first route that matches is taken, so fixed paths go before those with a {name}.
 OPERATIONS = [(path, method, operation)
               for path in sorted(DOCUMENT["paths"], key=lambda path: "{" in path)
@@ -157,18 +197,26 @@ def field_lines() -> Iterator[str]:
     yield "#define EACH_SOUND_SOURCE(X) " + " ".join(f"X({each.name.upper()})" for each in sources)
 
 
+def guard_of(operation: Node) -> str:
+    if "security" not in operation:
+        return "TOKEN"
+    schemes = {name for choice in operation["security"] for name in choice}
+    return "TRIGGER" if "trigger" in schemes else "READ" if "read" in schemes else "OPEN"
+
+
 def route_lines() -> Iterator[str]:
     rows = []
     for path, method, operation in OPERATIONS:
-        handler = f"handle_{snake(operation['operationId'])}"
+        handler = f"handle_{snake(operation.get('x-handler', operation['operationId']))}"
         body = operation.get("requestBody", {})
-        guard = ("TOKEN" if "security" not in operation
-                 else "TRIGGER" if operation["security"] else "OPEN")
+        lists = [field for field in fields_of(operation)
+                 if field.kind == "LIST" or "x-list" in field.schema]
         main_text = body.get("content", {}).get("text/plain", {}).get("x-field")
-        yield f"bool {handler}(Request *request, Fault *fault);"
+        if "x-handler" not in operation:
+            yield f"bool {handler}(Request *request, Fault *fault);"
         rows.append(f'{{"{method.upper()}", "{path}", {handler}, {names(fields_of(operation))}, '
-                    f'{c_text(main_text)}, GUARD_{guard}, {body.get("x-upload-mib", 0)}, '
-                    f'{body.get("x-body-mib", 1)}}}')
+                    f'{names(lists)}, {c_text(main_text)}, GUARD_{guard_of(operation)}, '
+                    f'{body.get("x-upload-mib", 0)}, {body.get("x-body-mib", 1)}}}')
     yield "#define EACH_ROUTE " + ", ".join(rows)
 
 
@@ -209,7 +257,7 @@ def main(folder: Path) -> None:
                         ("resources/declared_routes.h", route_lines()),
                         ("chimectl/declared_options.h", option_lines())]:
         write(folder / path, "\n".join(["// From api/openapi.", "#pragma once", *lines, ""]))
-    write(folder / "openapi.json", json.dumps(DOCUMENT, indent=1) + "\n")
+    write(folder / "openapi.json", json.dumps(served(DOCUMENT), indent=1) + "\n")
     page = (ROOT / "docs/man/chimectl.1.in").read_text()
     write(folder / "chimectl.1", re.sub(r"^@OPTIONS_(\w+)@$", man_options, page, flags=re.M))
 

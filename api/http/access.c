@@ -10,7 +10,7 @@ typedef struct {
 } Digest;
 
 struct Access {
-    Digest token, trigger_token;
+    Digest token, trigger_token, read_token;
     GStrv allowed_hosts; // borrowed; may be NULL
 };
 
@@ -45,15 +45,27 @@ static bool read_token(const char *path, Digest *digest, Fault *fault) {
     return true;
 }
 
+static bool check_tokens(const Access *access, Fault *fault) {
+    if (same_digest(&access->token, &access->trigger_token))
+        return fault_invalid(fault, NULL,
+                             "the trigger token is the same as the token; give it its own");
+    if (same_digest(&access->read_token, &access->token) ||
+        same_digest(&access->read_token, &access->trigger_token))
+        return fault_invalid(fault, NULL,
+                             "the read token is the same as another token; give it its own");
+    return !access->read_token.set || access->token.set ||
+           fault_invalid(fault, NULL,
+                         "read-token-file needs token-file: without that, anyone can change "
+                         "anything");
+}
+
 Access *access_new(const Config *config, Fault *fault) {
     Access access = {.allowed_hosts = config->allow_host};
     if (!read_token(config->token_file, &access.token, fault) ||
-        !read_token(config->trigger_token_file, &access.trigger_token, fault))
+        !read_token(config->trigger_token_file, &access.trigger_token, fault) ||
+        !read_token(config->read_token_file, &access.read_token, fault) ||
+        !check_tokens(&access, fault))
         return NULL;
-    if (same_digest(&access.token, &access.trigger_token)) {
-        fault_invalid(fault, NULL, "the trigger token is the same as the token; give it its own");
-        return NULL;
-    }
     return g_memdup2(&access, sizeof access);
 }
 
@@ -97,37 +109,44 @@ static char *token_in_header(const char *authorization) {
     return colon ? g_strndup((const char *)colon + 1, size - (gsize)(colon + 1 - decoded)) : NULL;
 }
 
-static Digest presented(Guard guard, Credentials credentials) {
-    g_autofree char *token = NULL;
-    // A token has no spaces, so one in a query was a "+".
-    if (guard == GUARD_TRIGGER && credentials.query_token)
-        token = g_strdelimit(g_strdup(credentials.query_token), " ", '+');
-    else if (credentials.authorization)
-        token = token_in_header(credentials.authorization);
+static Digest digest_of_header(const char *authorization) {
+    g_autofree char *token = authorization ? token_in_header(authorization) : NULL;
     return token ? digest_of(token) : (Digest){0};
 }
 
+// A token has no spaces, so one in a query was a "+".
+static Digest digest_of_query(const char *given) {
+    g_autofree char *token = g_strdup(given);
+    return token ? digest_of(g_strdelimit(token, " ", '+')) : (Digest){0};
+}
+
+// Either place will do, since a sender may fill the other with a secret of its own.
 static bool check_trigger(const Access *access, Credentials credentials, Fault *fault) {
     if (!access->token.set && !access->trigger_token.set)
         return fault_set(fault, FAULT_FORBIDDEN,
                          "a trigger URL always needs a token, and none is set; start chimed with "
                          "--trigger-token-file");
-    Digest given = presented(GUARD_TRIGGER, credentials);
-    if (same_digest(&given, &access->token) || same_digest(&given, &access->trigger_token))
-        return true;
+    Digest given[] = {digest_of_query(credentials.query_token),
+                      digest_of_header(credentials.authorization)};
+    for (size_t i = 0; i < G_N_ELEMENTS(given); i++)
+        if (same_digest(&given[i], &access->token) ||
+            same_digest(&given[i], &access->trigger_token))
+            return true;
     return fault_set(fault, FAULT_UNAUTHORIZED,
                      "%s; end the URL with ?token= and the trigger token",
-                     given.set ? "the token is wrong" : "this needs a token");
+                     given[0].set || given[1].set ? "the token is wrong" : "this needs a token");
 }
 
-static bool check_token(const Access *access, Credentials credentials, Fault *fault) {
-    Digest given = presented(GUARD_TOKEN, credentials);
-    if (same_digest(&given, &access->token))
+static bool check_token(const Access *access, Guard guard, Credentials credentials, Fault *fault) {
+    Digest given = digest_of_header(credentials.authorization);
+    bool reads = same_digest(&given, &access->read_token);
+    if (same_digest(&given, &access->token) || (reads && guard == GUARD_READ))
         return true;
-    const char *cause = same_digest(&given, &access->trigger_token)
-                            ? "the trigger token opens /v1/trigger/ alone"
-                        : given.set ? "the token is wrong"
-                                    : "this needs a token";
+    const char *cause = given.set ? "the token is wrong" : "this needs a token";
+    if (reads)
+        cause = "the read token opens /v1/status, /v1/events and /metrics alone";
+    else if (same_digest(&given, &access->trigger_token))
+        cause = "the trigger token opens /v1/trigger/ alone";
     return fault_set(fault, FAULT_UNAUTHORIZED,
                      "%s; send 'Authorization: Bearer TOKEN' or use curl -u :TOKEN, with the "
                      "daemon's token (the package keeps it in /etc/chimed/token)",
@@ -144,7 +163,7 @@ bool access_check(const Access *access, Guard guard, Credentials credentials, Fa
     if (guard == GUARD_TRIGGER)
         return check_trigger(access, credentials, fault);
     if (access->token.set)
-        return guard == GUARD_OPEN || check_token(access, credentials, fault);
+        return guard == GUARD_OPEN || check_token(access, guard, credentials, fault);
     return is_own_host(access, credentials.host) ||
            fault_set(
                fault, FAULT_FORBIDDEN,

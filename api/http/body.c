@@ -73,13 +73,25 @@ static bool admit_bytes(Request *request, size_t size, Fault *fault) {
     return true;
 }
 
+// A payload for which there is no room is no reason not to ring.
+static bool pass_over(Request *request, const Fault *cause) {
+    if (request->route->guard != GUARD_TRIGGER)
+        return false;
+    request->payload.unread = g_strdup(cause->detail);
+    drop_buffer(request);
+    return true;
+}
+
 bool body_receive(Request *request, const char *data, size_t size, Fault *fault) {
     request->body_size += (int64_t)size;
-    if (!body_check_size(request, request->body_size, fault) ||
-        !(request->route->upload_mib ? admit_upload(request, fault)
-                                     : admit_bytes(request, size, fault)))
+    bool kept = !request->payload.unread && body_check_size(request, request->body_size, fault) &&
+                (request->route->upload_mib ? admit_upload(request, fault)
+                                            : admit_bytes(request, size, fault));
+    if (!kept && !request->payload.unread && !pass_over(request, fault))
         return false;
     connection_credit(request->connection, (int64_t)size);
+    if (!kept)
+        return true;
     if (!request->body)
         request->body = g_byte_array_new();
     g_byte_array_append(request->body, (const guint8 *)data, (guint)size);
@@ -126,15 +138,24 @@ static bool read_fields(void *state G_GNUC_UNUSED, Request *request, Fault *faul
             return fault_set(fault, FAULT_STORAGE, "cannot read the upload back: %s",
                              g_strerror(errno));
     }
-    return (!body ||
-            form_read_body(body->data, body->len, request->content_type, request->route->main_text,
-                           request->server->options.check_form, request->fields, fault)) &&
+    return (!body || form_read_body(body->data, body->len, request->content_type, request->route,
+                                    request->server->options.check_form, request->fields, fault)) &&
            fields_check_names(request->fields, request->route->fields, fault);
 }
 
 static bool handle_fields(void *context G_GNUC_UNUSED, Request *request, Fault *fault) {
     body_drop(request);
     return request->handle(request, fault);
+}
+
+static bool admit_large(Request *request, Fault *fault) {
+    if (request->server->large_bodies == LARGE_BODIES_MAX)
+        return fault_set(fault, FAULT_TOO_MANY,
+                         "the limit of %d large requests in hand is reached; try again shortly",
+                         LARGE_BODIES_MAX);
+    request->server->large_bodies++;
+    request->is_large = true;
+    return true;
 }
 
 bool request_read_body(Request *request, Handler then, Fault *fault) {
@@ -146,13 +167,34 @@ bool request_read_body(Request *request, Handler then, Fault *fault) {
         request->body ? request_header(request, MHD_HTTP_HEADER_CONTENT_TYPE) : NULL;
     if (request->body_size < LARGE_BODY)
         return read_fields(NULL, request, fault) && handle_fields(NULL, request, fault);
-    if (request->server->large_bodies == LARGE_BODIES_MAX)
-        return fault_set(fault, FAULT_TOO_MANY,
-                         "the limit of %d large requests in hand is reached; try again shortly",
-                         LARGE_BODIES_MAX);
-    request->server->large_bodies++;
-    request->is_large = true;
-    return request_offload(request, &READ, NULL, fault);
+    return admit_large(request, fault) && request_offload(request, &READ, NULL, fault);
+}
+
+static bool read_payload(void *state G_GNUC_UNUSED, Request *request, Fault *fault G_GNUC_UNUSED) {
+    payload_read_query(&request->payload, request->query, request->route->fields);
+    if (request->body)
+        payload_read_body(&request->payload, request->body->data, request->body->len,
+                          request->content_type);
+    return true;
+}
+
+static enum MHD_Result add_header(void *payload, enum MHD_ValueKind kind G_GNUC_UNUSED,
+                                  const char *name, const char *value) {
+    payload_add_header(payload, name, value ?: "");
+    return MHD_YES;
+}
+
+static bool finish_trigger(Request *request, Fault *fault) {
+    static const SlowStep READ = {.run = read_payload, .then = handle_fields};
+    request->handle = request->route->handle;
+    request->content_type = request_header(request, MHD_HTTP_HEADER_CONTENT_TYPE);
+    MHD_get_connection_values(request->mhd, MHD_HEADER_KIND, add_header, &request->payload);
+    if (request->body && request->body_size >= LARGE_BODY) {
+        if (admit_large(request, fault))
+            return request_offload(request, &READ, NULL, fault);
+        pass_over(request, fault);
+    }
+    return read_payload(NULL, request, fault) && handle_fields(NULL, request, fault);
 }
 
 static bool handle_upload(void *context G_GNUC_UNUSED, Request *request, Fault *fault) {
@@ -161,6 +203,8 @@ static bool handle_upload(void *context G_GNUC_UNUSED, Request *request, Fault *
 
 bool body_finish(Request *request, Fault *fault) {
     static const SlowStep WRITE = {.run = write_block, .then = handle_upload};
+    if (request->route->guard == GUARD_TRIGGER)
+        return finish_trigger(request, fault);
     if (!request->is_upload)
         return request_read_body(request, request->route->handle, fault);
     return fields_check_names(request->fields, request->route->fields, fault) &&

@@ -7,6 +7,14 @@
 // A client that is still sending would lose an early refusal to the connection's reset.
 #define DRAIN_MAX (40 * MIB)
 
+// The character before the query, or NULL. A Grandstream phone writes a slash in place of the "?".
+static char *find_query_mark(const Route *routes, char *uri) {
+    char *mark = strpbrk(uri, "?=");
+    if (mark && *mark == '=' && router_guard_of(routes, uri) == GUARD_TRIGGER)
+        return memrchr(uri, '/', (size_t)(mark - uri));
+    return strchr(uri, '?');
+}
+
 Request *exchange_new(Server *server, Connection *connection, struct MHD_Connection *mhd,
                       const char *uri) {
     Request *request = g_new(Request, 1);
@@ -15,7 +23,7 @@ Request *exchange_new(Server *server, Connection *connection, struct MHD_Connect
                          .mhd = mhd,
                          .path = g_strdup(uri),
                          .upload_fd = -1};
-    char *mark = strchr(request->path, '?');
+    char *mark = find_query_mark(server->options.routes, request->path);
     if (mark)
         *mark = '\0';
     request->query = mark ? mark + 1 : "";
@@ -37,6 +45,7 @@ void exchange_free(Request *request) {
     g_clear_pointer(&request->headers, g_ptr_array_unref);
     if (request->streamed)
         g_string_free(request->streamed, true);
+    g_free(request->notice);
     g_free(request->name);
     g_free(request->path);
     g_free(request);
@@ -54,9 +63,13 @@ static bool admit(Request *request, const char *method, Fault *fault) {
     request->route =
         router_find(options->routes, method, request->path, &request->name, allow, fault);
     request->fields = cJSON_CreateObject();
+    request->is_head = g_str_equal(method, MHD_HTTP_METHOD_HEAD);
+    // Links and home screens add fields of their own to the page's address.
+    if (request->route && request->route->guard == GUARD_OPEN)
+        request->query = "";
     Fault unreported;
-    bool understood = form_read(request->query, options->check_form, request->fields,
-                                request->route ? fault : &unreported) &&
+    bool understood = form_read(request->query, request->route, options->check_form,
+                                request->fields, request->route ? fault : &unreported) &&
                       request->route;
 
     Credentials credentials = {
@@ -73,7 +86,8 @@ static bool admit(Request *request, const char *method, Fault *fault) {
         connection_trust(request->connection);
     if (!request->route && allow->len)
         reply_header(request, MHD_HTTP_HEADER_ALLOW, allow->str);
-    return understood && body_check_size(request, declared_size(request), fault);
+    return understood &&
+           (guard == GUARD_TRIGGER || body_check_size(request, declared_size(request), fault));
 }
 
 static enum MHD_Result send_reply(Request *request) {

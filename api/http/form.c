@@ -44,10 +44,25 @@ static bool add_field(cJSON *fields, const char *name, cJSON *value, Fault *faul
     return false;
 }
 
-static bool read_pair(const char *pair, FormCheck check, cJSON *fields, Fault *fault) {
+static bool add_item(cJSON *fields, const char *name, const char *value, Fault *fault) {
+    if (!cJSON_IsArray(json_get(fields, name))) {
+        cJSON *first = cJSON_DetachItemFromObjectCaseSensitive(fields, name);
+        cJSON_AddItemToArray(cJSON_AddArrayToObject(fields, name), first);
+    }
+    cJSON *list = json_get(fields, name);
+    if (cJSON_GetArraySize(list) == FIELDS_MAX_ITEMS)
+        return fault_invalid(fault, name, "%s has more than the limit of %d items", name,
+                             FIELDS_MAX_ITEMS);
+    return cJSON_AddItemToArray(list, cJSON_CreateString(value));
+}
+
+static bool read_pair(const char *pair, const Route *route, FormCheck check, cJSON *fields,
+                      Fault *fault) {
     size_t name_size = strcspn(pair, "=");
     const char *raw = pair + name_size + (pair[name_size] == '=');
     g_autofree char *name = form_unescape(pair, name_size, true, fault);
+    if (route && route->guard == GUARD_TRIGGER && !(name && text_has_word(route->fields, name)))
+        return true;
     if (!name)
         return false;
     if (check && !check(name, raw, fault))
@@ -55,13 +70,16 @@ static bool read_pair(const char *pair, FormCheck check, cJSON *fields, Fault *f
     g_autofree char *value = form_unescape(raw, strlen(raw), true, fault);
     if (!value)
         return fault_blame(fault, name);
+    if (route && text_has_word(route->lists, name) && json_get(fields, name))
+        return add_item(fields, name, value, fault);
     return add_field(fields, name, cJSON_CreateString(value), fault);
 }
 
-bool form_read(const char *query, FormCheck check, cJSON *fields, Fault *fault) {
+bool form_read(const char *query, const Route *route, FormCheck check, cJSON *fields,
+               Fault *fault) {
     g_autofree char *copy = g_strdup(query);
     for (char *rest = copy, *pair; (pair = strsep(&rest, "&"));)
-        if (*pair && !read_pair(pair, check, fields, fault))
+        if (*pair && !read_pair(pair, route, check, fields, fault))
             return false;
     return true;
 }
@@ -82,8 +100,32 @@ static bool has_type(const char *content_type, const char *type) {
     return content_type && !g_ascii_strncasecmp(content_type, type, strlen(type));
 }
 
-bool form_read_body(const void *body, size_t size, const char *content_type, const char *main_text,
+char *form_near_miss(const char *name, const char *names) {
+    g_auto(GStrv) known = g_strsplit(names, " ", -1);
+    g_autofree char *hint = text_suggest(name, (const char *const *)known);
+    return *name && g_str_has_suffix(hint, "?") ? g_steal_pointer(&hint) : NULL;
+}
+
+// For a body that starts with "name=", as a ringtone's title or a spreadsheet's "sep=," may.
+static bool is_meant_as_form(const char *text, const char *names) {
+    const char *unencoded =
+        text + strspn(text, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-.~*+%&=");
+    if (!unencoded[strspn(unencoded, BLANKS)])
+        return true;
+    g_autofree char *line = g_strndup(text, strcspn(text, "\n"));
+    g_auto(GStrv) pairs = g_strsplit(line, "&", MAX_FIELDS);
+    for (char **pair = pairs; *pair; pair++) {
+        g_autofree char *name = g_strndup(*pair, strcspn(*pair, "="));
+        g_autofree char *hint = text_starts_form(*pair) ? form_near_miss(name, names) : NULL;
+        if (hint)
+            return true;
+    }
+    return false;
+}
+
+bool form_read_body(const void *body, size_t size, const char *content_type, const Route *route,
                     FormCheck check, cJSON *fields, Fault *fault) {
+    const char *main_text = route ? route->main_text : NULL;
     if (has_type(content_type, "multipart/"))
         return fault_invalid(fault, NULL,
                              "multipart forms are not read; with curl use -d for fields, and "
@@ -96,8 +138,9 @@ bool form_read_body(const void *body, size_t size, const char *content_type, con
         return true;
     if (*start == '{')
         return read_json(text, fields, fault);
-    if (text_starts_form(start) && !(main_text && has_type(content_type, "text/plain")))
-        return form_read(g_strchomp(start), check, fields, fault);
+    if (text_starts_form(start) && (!main_text || (!has_type(content_type, "text/plain") &&
+                                                   is_meant_as_form(start, route->fields))))
+        return form_read(g_strchomp(start), route, check, fields, fault);
     if (main_text)
         return add_field(fields, main_text, cJSON_CreateString(text), fault);
     return fault_invalid(fault, NULL,

@@ -107,6 +107,15 @@ void reply_header(Request *request, const char *name, const char *value) {
     g_ptr_array_add(request->headers, g_strdup(value));
 }
 
+void reply_notice(Request *request, char *notice) {
+    g_free(request->notice);
+    request->notice = notice;
+}
+
+void reply_no_content(Request *request) {
+    request->no_content = true;
+}
+
 static bool set_reply(Request *request, unsigned status, const char *content_type,
                       struct MHD_Response *response) {
     if (!response)
@@ -149,6 +158,12 @@ static bool reply_printed(Request *request, unsigned status, const char *content
 }
 
 bool reply_json(Request *request, unsigned status, cJSON *json) {
+    if (json && request->no_content) {
+        cJSON_Delete(json);
+        return reply_static(request, MHD_HTTP_NO_CONTENT, NULL, "", 0);
+    }
+    if (json && request->notice && !json_get(json, "notice"))
+        json_add_text(json, "notice", request->notice);
     return json && reply_printed(request, status, "application/json", json);
 }
 
@@ -162,6 +177,14 @@ bool reply_static(Request *request, unsigned status, const char *content_type, c
     connection_credit(request->connection, (int64_t)size);
     return set_reply(request, status, content_type,
                      MHD_create_response_from_buffer(size, (void *)bytes, MHD_RESPMEM_PERSISTENT));
+}
+
+// A browser would ask for a password, and then send it for any site's links. Every browser says
+// "Gecko"; the "Mozilla" that they also say is copied by phones and PowerShell.
+static void add_challenges(Request *request) {
+    reply_header(request, MHD_HTTP_HEADER_WWW_AUTHENTICATE, "Bearer realm=\"chimed\"");
+    if (!strstr(request_header(request, MHD_HTTP_HEADER_USER_AGENT) ?: "", "Gecko"))
+        reply_header(request, MHD_HTTP_HEADER_WWW_AUTHENTICATE, "Basic realm=\"chimed\"");
 }
 
 bool reply_fault(Request *request, const Fault *fault, cJSON *extra) {
@@ -181,9 +204,8 @@ bool reply_fault(Request *request, const Fault *fault, cJSON *extra) {
         cJSON_AddItemToObject(problem, member->string, cJSON_Duplicate(member, true));
     cJSON_Delete(extra);
 
-    // No Basic challenge: a browser would ask for a password, then send it for any site's links.
     if (fault->kind == FAULT_UNAUTHORIZED)
-        reply_header(request, MHD_HTTP_HEADER_WWW_AUTHENTICATE, "Bearer realm=\"chimed\"");
+        add_challenges(request);
     if (fault->kind == FAULT_TOO_MANY)
         reply_header(request, MHD_HTTP_HEADER_RETRY_AFTER, "1");
     return reply_printed(request, status, "application/problem+json", problem);
@@ -249,11 +271,13 @@ bool reply_stream(Request *request, const char *content_type, TextStream stream,
     request->is_sized = size >= 0;
     if (!request->is_endless)
         connection_credit(request->connection, 0);
-    return set_reply(
-        request, MHD_HTTP_OK, content_type,
-        MHD_create_response_from_callback(size < 0 ? MHD_SIZE_UNKNOWN : (uint64_t)size,
-                                          request->is_endless ? ENDLESS_BLOCK : STREAM_BLOCK,
-                                          read_stream, request, NULL));
+    struct MHD_Response *response = MHD_create_response_from_callback(
+        size < 0 ? MHD_SIZE_UNKNOWN : (uint64_t)size,
+        request->is_endless ? ENDLESS_BLOCK : STREAM_BLOCK, read_stream, request, NULL);
+    // libmicrohttpd would send the last chunk even to a HEAD. This way there are no chunks.
+    if (response && request->is_head && size < 0)
+        MHD_set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
+    return set_reply(request, MHD_HTTP_OK, content_type, response);
 }
 
 bool reply_endless(Request *request, const char *content_type, TextStream stream, Fault *fault) {

@@ -12,6 +12,10 @@ cJSON *request_fields(const Request *request) {
     return request->fields;
 }
 
+const Payload *request_payload(const Request *request) {
+    return &request->payload;
+}
+
 const char *request_name(const Request *request) {
     return request->name;
 }
@@ -38,6 +42,7 @@ void server_trim_soon(Server *server) {
 
 void request_free_fields(Request *request) {
     g_clear_pointer(&request->fields, cJSON_Delete);
+    payload_clear(&request->payload);
     if (request->is_large)
         server_trim_soon(request->server);
     request->server->large_bodies -= request->is_large;

@@ -5,6 +5,7 @@
 #include "base/completion.h"
 #include "base/field.h"
 #include "base/text_stream.h"
+#include "http/payload.h"
 
 typedef struct Request Request;
 
@@ -13,8 +14,10 @@ typedef bool (*Handler)(Request *request, Fault *fault);
 
 // What the server was made with.
 void *request_context(const Request *request);
-// From the query and the body together.
+// From the query and the body together; a trigger's come from the query alone.
 cJSON *request_fields(const Request *request);
+// All else that a trigger was sent. It lives as long as the fields.
+const Payload *request_payload(const Request *request);
 // The path's {name} segment.
 const char *request_name(const Request *request);
 // NULL if it was not sent.
@@ -56,6 +59,10 @@ bool request_reserve(Request *request, int64_t bytes, Fault *fault);
 
 // Adds a header to the reply that follows.
 void reply_header(Request *request, const char *name, const char *value);
+// Gives the JSON reply that follows this "notice", unless it has one. Takes `notice`, or NULL.
+void reply_notice(Request *request, char *notice);
+// Makes a successful JSON reply that follows a 204, for a client that would try to act on a body.
+void reply_no_content(Request *request);
 // Each of these returns true, so that a handler can end with it. This one takes `json`, and
 // returns false if that is NULL, so that a failed question fails its handler.
 bool reply_json(Request *request, unsigned status, cJSON *json);

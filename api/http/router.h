@@ -5,8 +5,9 @@
 
 typedef enum {
     GUARD_TOKEN,   // needs the token, once one is set
-    GUARD_OPEN,    // never needs one
-    GUARD_TRIGGER, // always needs one, and takes the trigger token too
+    GUARD_READ,    // the same, and takes the read token too
+    GUARD_OPEN,    // never needs one, and ignores the query
+    GUARD_TRIGGER, // always needs one, takes the trigger token too, and has a payload
 } Guard;
 
 typedef struct {
@@ -14,6 +15,7 @@ typedef struct {
     const char *path;   // one segment may be a {name}
     Handler handle;
     const char *fields;    // as for fields_check_names
+    const char *lists;     // those of them that a form may repeat
     const char *main_text; // the field that a plain-text body fills, or NULL
     Guard guard;
     int upload_mib; // if set, the body is spooled to disk, up to this size; see request_upload_fd

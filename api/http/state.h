@@ -40,7 +40,9 @@ struct Request {
     char *name;
     cJSON *fields;
 
-    bool begun, handled;
+    Payload payload; // of a trigger
+
+    bool begun, handled, is_head;
     GByteArray *body;
     const char *content_type;
     Handler handle; // once the body is among the fields
@@ -49,6 +51,8 @@ struct Request {
     int64_t body_size;
 
     GPtrArray *headers; // names and values in turn, for the reply
+    char *notice;
+    bool no_content;
     struct MHD_Response *response;
     unsigned status;
     int64_t reserved_bytes;

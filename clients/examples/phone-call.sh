@@ -9,4 +9,4 @@ url=$1 token_file=$2 action=$3 call=$4
 # The token stays off the command line, and a dead Pi holds the call up for a second at most.
 printf 'Authorization: Bearer %s\n' "$(LC_ALL=C tr -cd '!-~' <"$token_file")" |
     curl -fsS --noproxy '*' --max-time 1 -o /dev/null -H @- \
-        --get --data-urlencode "key=call-$call" "$url/v1/trigger/$action"
+        --get --data-urlencode "key=call-$call" -d resume=true "$url/v1/trigger/$action"

@@ -57,6 +57,7 @@ def check_value(schema, value):
 
 
 def operation_of(method, path):
+    path = re.sub(r"^(/v1/trigger/[^?=]*)/[^/?=]*=.*", r"\1", path)  # Grandstream's query
     for template, operations in DOCUMENT["paths"].items():
         if re.fullmatch(re.sub(r"{\w+}", "[^/]+", template) + "/?", path.partition("?")[0]):
             return operations.get(method.lower())
@@ -75,7 +76,8 @@ def check_reply(method, path, reply):
     if not reply.body:
         assert "content" not in response
         return
-    content = response["content"][reply.headers.get_content_type()]
-    if "schema" in content:
+    media_type = reply.headers.get_content_type()
+    content = response["content"][media_type]
+    if media_type.endswith("json"):
         assert reply.body.endswith(b"\n")
         check_value(content["schema"], reply.json)

@@ -6,31 +6,37 @@
 
 #include <stdio.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #define TOKEN "s3cret+token"
+#define READ_TOKEN "only-reads"
 
 enum { METHOD, PATH, HOST, AUTHORIZATION, QUERY_TOKEN, ORIGIN, PARTS };
 
 static Access *without_token, *with_token;
 
-static void set_up(void) {
-    static char *hosts[] = {"bell.example", NULL};
+// Gives its path. It stays open.
+static char *file_with(const char *token) {
     int fd = memfd_create("token", 0);
-    CHECK(dprintf(fd, TOKEN "\n") > 0);
-    g_autofree char *path = g_strdup_printf("/proc/self/fd/%d", fd);
-    Fault fault;
-    CHECK_OK(without_token = access_new(&(Config){.allow_host = hosts}, &fault), fault);
-    CHECK_OK(with_token = access_new(&(Config){.token_file = path}, &fault), fault);
-    close(fd);
+    CHECK(dprintf(fd, "%s\n", token) > 0);
+    return g_strdup_printf("/proc/self/fd/%d", fd);
 }
 
-static bool holds_token(const char *header) {
+static void set_up(void) {
+    static char *hosts[] = {"bell.example", NULL};
+    g_autofree char *path = file_with(TOKEN), *read_path = file_with(READ_TOKEN);
+    Fault fault;
+    CHECK_OK(without_token = access_new(&(Config){.allow_host = hosts}, &fault), fault);
+    CHECK_OK(with_token =
+                 access_new(&(Config){.token_file = path, .read_token_file = read_path}, &fault),
+             fault);
+}
+
+static bool holds(const char *header, const char *token) {
     if (!header)
         return false;
     gsize size;
     g_autofree guchar *decoded = g_base64_decode(header + strcspn(header, " "), &size);
-    return strstr(header, TOKEN) || memmem(decoded, size, TOKEN, strlen(TOKEN));
+    return strstr(header, token) || memmem(decoded, size, token, strlen(token));
 }
 
 static void check_access(Guard guard, Credentials given) {
@@ -41,7 +47,8 @@ static void check_access(Guard guard, Credentials given) {
     CHECK(!given.origin || (given.host && strcasestr(given.origin, given.host)));
     bool in_query = guard == GUARD_TRIGGER && given.query_token &&
                     g_pattern_match_simple("s3cret?token", given.query_token);
-    CHECK(guard == GUARD_OPEN || in_query || holds_token(given.authorization));
+    CHECK(guard == GUARD_OPEN || in_query || holds(given.authorization, TOKEN) ||
+          (guard == GUARD_READ && holds(given.authorization, READ_TOKEN)));
 }
 
 void fuzz_one(const uint8_t *data, size_t size) {

@@ -39,13 +39,14 @@ static void check_fields(const cJSON *fields) {
 
 void fuzz_one(const uint8_t *data, size_t size) {
     static const char *const TYPES[] = {NULL, "text/plain", "application/json"};
+    const Route route = {
+        .fields = "hz ms tune days ", .lists = "days ", .main_text = size % 2 ? "tune" : NULL};
     g_autoptr(cJSON) body = cJSON_CreateObject();
-    if (fuzz_ok(form_read_body(data, size, TYPES[size % 3], size % 2 ? "tune" : NULL, NULL, body,
-                               fuzz_fault())))
+    if (fuzz_ok(form_read_body(data, size, TYPES[size % 3], &route, NULL, body, fuzz_fault())))
         check_fields(body);
 
     g_autofree char *query = g_strndup((const char *)data, size);
     g_autoptr(cJSON) fields = cJSON_CreateObject();
-    if (fuzz_ok(form_read(query, NULL, fields, fuzz_fault())))
+    if (fuzz_ok(form_read(query, &route, NULL, fields, fuzz_fault())))
         check_fields(fields);
 }

@@ -1,10 +1,12 @@
 """Tokens, the trigger URL, foreign hosts and origins, and TLS."""
 
+import re
 import socket
 import subprocess
 
 import pytest
 
+from contract import DOCUMENT
 from harness import make_certificate
 
 TOKEN, TRIGGER = "s3cret-Token", "tr+gger/1="
@@ -55,12 +57,52 @@ def test_the_trigger_url_rings_and_stops(guarded):
         guarded.get("/v1/trigger/ring" + query).problem(401)
         guarded.get("/v1/trigger/stop" + query).problem(401)
     assert guarded.request("HEAD", f"/v1/trigger/ring?token={TRIGGER}").status == 405
-    guarded.post(f"/v1/trigger/ring?token={TRIGGER}").problem(405)
+    guarded.delete(f"/v1/trigger/ring?token={TRIGGER}").problem(405)
     british = guarded.get(f"/v1/trigger/ring?token={TRIGGER}&pattern=uk&rings=2&key=uk").ok(202)
     assert british["duration_ms"] == 6000
     assert guarded.get(f"/v1/trigger/ring?token={TRIGGER}&key=desk").ok(202)["sound"] == "ring"
     guarded.device.wait_for_sound()
     assert guarded.get(f"/v1/trigger/stop?token={TOKEN}&key=desk").ok()["stopped"] == 1
+
+
+def test_a_trigger_takes_its_token_from_either_place(guarded):
+    for query, bearer in [(f"/token={TRIGGER}", "x"), ("?token=x", TRIGGER)]:
+        assert status_with(guarded, "/v1/trigger/stop" + query,
+                           Authorization=f"Bearer {bearer}") == 200
+    assert guarded.post("/v1/trigger/stop", token=TRIGGER).status == 401
+
+
+@pytest.mark.parametrize("agent, schemes", [
+    ("Wget/1.21.3", ["Bearer", "Basic"]),
+    ("Mozilla/5.0 (Windows NT; Windows NT 10.0; en-US) WindowsPowerShell/5.1", ["Bearer", "Basic"]),
+    ("Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0", ["Bearer"]),
+    ("Mozilla/5.0 (iPhone) AppleWebKit/605.1.15 (KHTML, like Gecko) Safari/604.1", ["Bearer"])])
+def test_basic_is_offered_to_all_but_browsers(guarded, agent, schemes):
+    for path in ["/v1/status", "/v1/trigger/ring"]:
+        reply = guarded.request("GET", path, None, {"User-Agent": agent})
+        assert [each.split()[0] for each in reply.headers.get_all("WWW-Authenticate")] == schemes
+
+
+def test_the_read_token_opens_status_events_and_metrics_alone(launch, tmp_path):
+    (tmp_path / "read").write_text("only-reads\n")
+    chimed = launch("--read-token-file", tmp_path / "read", token=TOKEN)
+    chimed.token = "only-reads"
+    readable = ["/v1/status", "/v1/events", "/metrics"]
+    assert [chimed.request("HEAD", path).status for path in readable] == [200] * 3
+    assert chimed.curl("/v1/status", "-u", ":only-reads")[0] == 200
+    assert "read token" in chimed.post("/v1/stop").problem(401)["detail"]
+    for path, operations in DOCUMENT["paths"].items():
+        for method, operation in operations.items():
+            if method != "parameters" and operation.get("security") != [] and (
+                    method != "get" or path not in readable):
+                chimed.request(method.upper(), re.sub("{.*}", "a", path)).problem(401)
+
+
+def test_the_read_token_needs_a_token_that_is_another(run_chimed, tmp_path):
+    (tmp_path / "token").write_text(TOKEN)
+    for more, cause in [([], "needs token-file"), (["--token-file", tmp_path / "token"], "same")]:
+        done = run_chimed("--check-config", "--read-token-file", tmp_path / "token", *more)
+        assert done.returncode == 2 and cause in done.stderr
 
 
 def test_the_trigger_url_is_shut_when_there_is_no_token(shared_chimed):

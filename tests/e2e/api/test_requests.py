@@ -5,6 +5,9 @@ import socket
 
 import pytest
 
+from harness import PATIENCE_S
+from heavy import head
+
 PREVIEW = "/v1/tone?preview=notes"
 
 
@@ -93,6 +96,76 @@ def test_spaces_that_curl_encodes_as_plus_are_spaces(shared_chimed, tune):
 def test_text_plain_is_never_a_form_where_there_is_a_main_text(shared_chimed):
     reply = shared_chimed.request("POST", "/v1/play", "sound=beep", {"Content-Type": "text/plain"})
     assert reply.problem()["field"] == "tune"
+
+
+def test_a_form_may_repeat_a_list(chimed):
+    alarm = chimed.post("/v1/alarms?days=mon", "at=7:00&days=tue&days=fri,sat").ok(201)
+    expected = chimed.post("/v1/alarms", at="7:00", days="mon,tue,fri,sat").ok()
+    assert alarm["days"] == expected["days"]
+    dates = "dates=2031-01-01&dates=2031-03-03"
+    assert chimed.put("/v1/calendars/a", dates).ok(201)["dates"] == ["2031-01-01", "2031-03-03"]
+    assert "1000" in chimed.post("/v1/alarms", "at=7:00" + "&days=mon" * 1001).problem()["detail"]
+    assert "twice" in chimed.post("/v1/alarms?days=mon", at="7:00", days="tue").problem()["detail"]
+
+
+@pytest.mark.parametrize("tune", ["Up=Down:d=4,o=5,b=120:c,e,g", "R=B&B:d=4,o=5,b=120:c",
+                                  'GRUB_INIT_TUNE="480 440 1"'])
+def test_a_main_text_may_start_like_a_form(shared_chimed, tune):
+    path = "/v1/play?preview=notes"
+    assert shared_chimed.curl(path, "-d", tune) == (200, shared_chimed.post(path, tune=tune).ok())
+
+
+def test_a_spreadsheets_first_line_is_not_a_field(chimed):
+    text = "sep=,\r\n2031-01-01,Rest & be=thankful\r\n"
+    path = "/v1/calendars/a"
+    assert chimed.put(path, text).body == chimed.put(path, dates=text).body
+
+
+@pytest.mark.parametrize("body, field", [
+    ("volme=3", "volme"), ("tnue=T120 C D E", "tnue"), ("zzz=1\n", "zzz"),
+    ("zzz=a b&sound=beep", "zzz")])
+def test_a_mistaken_form_is_not_taken_for_the_main_text(shared_chimed, body, field):
+    problem = shared_chimed.post("/v1/play", body).problem()
+    assert problem["field"] == field and "unknown field" in problem["detail"]
+
+
+@pytest.mark.parametrize("path", ["/?anything", "/?a&a=%00", "/web/main.js?v=2", "/v1/health?_"])
+def test_what_is_open_to_all_ignores_the_query(shared_chimed, path):
+    reply = shared_chimed.get(path)
+    assert (reply.status, reply.body) == (200, shared_chimed.get(path.split("?")[0]).body)
+
+
+def sent_and_half_closed(chimed, request):
+    with socket.create_connection(("127.0.0.1", chimed.port), PATIENCE_S) as client:
+        client.sendall(request)
+        client.shutdown(socket.SHUT_WR)
+        return client.makefile("rb").read()
+
+
+def test_a_client_that_half_closes_gets_its_answer(chimed):
+    def wav(ms):
+        return chimed.post("/v1/tone", ms=ms, preview="wav").body
+    for method, path, body, status in [
+            ("POST", "/v1/alarms", b"at=7:00", b"201"),
+            ("PUT", "/v1/calendars/large", b"2031-01-01\n" * 5000, b"201"),
+            ("PUT", "/v1/sounds/tune", b"T120 C D E", b"201"),
+            ("PUT", "/v1/sounds/short", wav(50), b"201"),
+            ("PUT", "/v1/sounds/long", wav(12000), b"201"),
+            ("PUT", "/v1/backup", chimed.get("/v1/backup").body, b"200")]:
+        reply = sent_and_half_closed(chimed, head(method, path, len(body)) + body)
+        assert reply[9:12] == status, (path, reply)
+
+
+@pytest.mark.parametrize("path", ["/v1/alarms", "/v1/backup", "/v1/events", "/v1/history",
+                                  "/v1/sounds", "/metrics", "/"])
+def test_head_gets_no_body(shared_chimed, path):
+    with socket.create_connection(("127.0.0.1", shared_chimed.port), PATIENCE_S) as client:
+        client.sendall(f"HEAD {path} HTTP/1.1\r\nHost: localhost\r\n\r\n"
+                       "HEAD /v1/health HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n"
+                       .encode())
+        *heads, rest = client.makefile("rb").read().split(b"\r\n\r\n")
+    assert heads and all(each.startswith(b"HTTP/1.1 200") for each in heads) and not rest
+    assert b"Content-Length: 0" not in heads[0]
 
 
 def test_unknown_routes_and_methods(shared_chimed):
