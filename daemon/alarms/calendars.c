@@ -3,6 +3,7 @@
 #include "alarms/alarm_rows.h"
 #include "alarms/owner.h"
 #include "base/text.h"
+#include "base/zone.h"
 #include "services/stored_change.h"
 
 static Calendars *empty_calendars(Services *services) {
@@ -29,6 +30,18 @@ static NamedCalendar *find(const Calendars *calendars, const char *name, Fault *
     return named;
 }
 
+static int today(const Services *services) {
+    int64_t now_s = floor_div(clock_unix_ns(), NS_PER_S);
+    return (int)floor_div(zone_local_s(clock_zone(services->clock), now_s), S_PER_DAY);
+}
+
+static cJSON *describe(const Services *services, const NamedCalendar *named) {
+    cJSON *json = named_calendar_json(named, true);
+    cJSON_AddNumberToObject(json, "weekdays_ahead",
+                            calendar_weekdays_ahead(named->calendar, today(services)));
+    return json;
+}
+
 cJSON *calendars_list_json(const Calendars *calendars) {
     g_autoptr(GPtrArray) all = calendar_set_list(&calendars->set);
     cJSON *json = cJSON_CreateObject();
@@ -40,25 +53,37 @@ cJSON *calendars_list_json(const Calendars *calendars) {
 
 cJSON *calendars_json(const Calendars *calendars, const char *name, Fault *fault) {
     const NamedCalendar *named = find(calendars, name, fault);
-    return named ? named_calendar_json(named, true) : NULL;
+    return named ? describe(calendars->services, named) : NULL;
 }
 
 typedef struct {
     StoredChange change;
     NamedCalendar *named;
     GStrv notes;
-    bool changed;
+    GTimeZone *zone;
+    int today;
+    bool is_preview, changed;
 } Put;
+
+static bool plan_put(StoredChange *change, Batch *batch G_GNUC_UNUSED, Fault *fault) {
+    Put *put = (Put *)change;
+    put->zone = g_time_zone_ref(clock_zone(change->services->clock));
+    put->today = today(change->services);
+    return fields_bool(change->fields, "preview", &put->is_preview, fault);
+}
 
 static bool read_dates(StoredChange *change, Batch *batch, Fault *fault) {
     Put *put = (Put *)change;
     const CalendarSet *set = &change->services->calendars->set;
-    Calendar *calendar = text_check_name("calendar", change->name, fault)
-                             ? calendar_read(change->fields, &put->notes, fault)
-                             : NULL;
+    Calendar *calendar =
+        text_check_name("calendar", change->name, fault)
+            ? calendar_import(change->fields, put->zone, put->today, &put->notes, fault)
+            : NULL;
     if (!calendar)
         return false;
     put->named = named_calendar_new(change->name, calendar);
+    if (put->is_preview)
+        return true;
     const NamedCalendar *old = calendar_set_find(set, change->name);
     change->created = !old;
     put->changed = !old || !g_str_equal(calendar_text(old->calendar), calendar_text(calendar));
@@ -104,21 +129,23 @@ static cJSON *apply_put(StoredChange *change) {
         owner_run(alarms);
         stored_change_announce(change, "calendar.updated", "calendar");
     }
-    cJSON *json = named_calendar_json(put->named, true);
+    cJSON *json = describe(change->services, put->named);
     cJSON *notes = cJSON_AddArrayToObject(json, "notes");
     for (GStrv note = put->notes; note && *note; note++)
         cJSON_AddItemToArray(notes, cJSON_CreateString(*note));
-    note_silenced_alarms(notes, alarms, change->name);
+    if (!put->is_preview)
+        note_silenced_alarms(notes, alarms, change->name);
     return json;
 }
 
 static void clear_put(StoredChange *change) {
     g_clear_pointer(&((Put *)change)->named, named_calendar_unref);
+    g_clear_pointer(&((Put *)change)->zone, g_time_zone_unref);
     g_strfreev(((Put *)change)->notes);
 }
 
 void calendars_put(Calendars *calendars, const char *name, const cJSON *fields, Completion done) {
-    static const StoredChangeSteps STEPS = {NULL, read_dates, apply_put, clear_put};
+    static const StoredChangeSteps STEPS = {plan_put, read_dates, apply_put, clear_put};
     Put put = {.change = {&STEPS, calendars->services, name, fields, .done = done}};
     stored_change_submit(&put.change, sizeof put);
 }

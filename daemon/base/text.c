@@ -6,6 +6,12 @@
 
 enum { NAME_MAX_CHARS = 64, LISTED_MAX_CHARS = 300 };
 
+// Where Windows-1252 differs from Latin-1.
+static const uint16_t FROM_80H[32] = {
+    0x20ac, 0xfffd, 0x201a, 0x0192, 0x201e, 0x2026, 0x2020, 0x2021, 0x02c6, 0x2030, 0x0160,
+    0x2039, 0x0152, 0xfffd, 0x017d, 0xfffd, 0xfffd, 0x2018, 0x2019, 0x201c, 0x201d, 0x2022,
+    0x2013, 0x2014, 0x02dc, 0x2122, 0x0161, 0x203a, 0x0153, 0xfffd, 0x017e, 0x0178};
+
 typedef struct {
     size_t mark_size;
     size_t unit_size;
@@ -72,11 +78,6 @@ static char *mend_folds(const uint8_t *bytes, size_t size) {
 }
 
 static char *from_narrow(const uint8_t *bytes, size_t size) {
-    // Where Windows-1252 differs from Latin-1.
-    static const uint16_t FROM_80H[32] = {
-        0x20ac, 0xfffd, 0x201a, 0x0192, 0x201e, 0x2026, 0x2020, 0x2021, 0x02c6, 0x2030, 0x0160,
-        0x2039, 0x0152, 0xfffd, 0x017d, 0xfffd, 0xfffd, 0x2018, 0x2019, 0x201c, 0x201d, 0x2022,
-        0x2013, 0x2014, 0x02dc, 0x2122, 0x0161, 0x203a, 0x0153, 0xfffd, 0x017e, 0x0178};
     if (memchr(bytes, 0, size))
         return NULL;
     if (g_utf8_validate_len((const char *)bytes, size, NULL))
@@ -126,9 +127,28 @@ char *text_plain(const char *text) {
             c = ' ';
         else if ((c >= 0x2010 && c <= 0x2015) || c == 0x2212)
             c = '-';
+        else if (c >= 0xff01 && c <= 0xff5e)
+            c -= 0xff01 - '!';
+        else if (c == 0x301c)
+            c = '~';
         g_string_append_unichar(plain, c);
     }
     return g_string_free(plain, false);
+}
+
+bool text_looks_garbled(const char *text) {
+    int run = 0;
+    for (; *text && run < 4; text = g_utf8_next_char(text)) {
+        gunichar c = g_utf8_get_char(text);
+        bool is_western = c > 0xa0 && c <= 0xff;
+        for (size_t i = 0; i < G_N_ELEMENTS(FROM_80H) && c > 0xff; i++)
+            is_western |= c == FROM_80H[i];
+        // One stray byte turns the rest of a UTF-8 file into pairs such as this.
+        if (is_western && c < 0xc0 && run && g_utf8_get_char(g_utf8_prev_char(text)) == 0xc3)
+            return true;
+        run = is_western ? run + 1 : 0;
+    }
+    return run == 4;
 }
 
 bool text_to_number(const char *text, double *number) {
@@ -160,6 +180,9 @@ bool text_is_token(const char *text) {
 }
 
 bool text_starts_form(const char *text) {
+    // Excel's way to name a table's separator.
+    if (!g_ascii_strncasecmp(text, "sep=", 4) && text[4] && strchr("\r\n,;\t", text[5]))
+        return false;
     return g_ascii_isalpha(*text) &&
            text[strspn(text, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-")] == '=';
 }

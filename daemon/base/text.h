@@ -8,9 +8,13 @@
 // refused. The caller frees the result.
 char *text_decode(const void *bytes, size_t size, Fault *fault);
 
-// A copy with each Unicode space (non-breaking, thin, zero-width) as " " and each dash as "-", as
-// they come from web pages and word processors. Character positions are kept. A byte that is not
-// UTF-8, as a command line may hold, becomes U+FFFD.
+// Whether text_decode seems to have taken another code page for Windows-1252: no western word has
+// four of its accented letters and signs in a row.
+bool text_looks_garbled(const char *text);
+
+// A copy with each Unicode space (non-breaking, thin, zero-width) as " ", each dash as "-" and each
+// full-width form as ASCII, as they come from web pages and word processors. Character positions
+// are kept. A byte that is not UTF-8, as a command line may hold, becomes U+FFFD.
 char *text_plain(const char *text);
 
 // A decimal number and nothing else: no hex, infinity or NaN. Blanks around it are allowed.

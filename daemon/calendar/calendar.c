@@ -1,9 +1,13 @@
 #include "calendar/calendar.h"
 
+#include "base/field.h"
 #include "base/text.h"
 #include "calendar/date.h"
+#include "calendar/date_line.h"
 #include "calendar/date_list.h"
+#include "calendar/entry_filter.h"
 #include "calendar/ics.h"
+#include "calendar/repeat.h"
 
 #include <string.h>
 
@@ -40,15 +44,15 @@ static void tally_span(const Tally *tally, int first_day, int last_day) {
 
 static void tally_entry(const Tally *tally, const CalendarEntry *entry) {
     tally_span(tally, entry->first_day, entry->last_day);
-    if (!entry->is_yearly)
+    Repeat repeat;
+    if (!entry->repeat || !repeat_parse(entry->repeat, entry->first_day, &repeat))
         return;
-    int year = MAX(day_to_civil(entry->first_day).year, FIRST_YEAR - 1);
-    for (; year <= LAST_YEAR; year++) {
-        int day = calendar_entry_day_in(entry, year);
-        if (day > entry->until_day)
-            break;
-        if (day != NO_DAY)
-            tally_span(tally, day, day + entry->last_day - entry->first_day);
+    DayWalk walk;
+    day_walk_start(&walk, &repeat.rule, MAX(repeat.rule.anchor_day, FIRST_DAY - MOST_PERIOD_DAYS),
+                   MIN(entry->until_day, LAST_DAY) - repeat.days_later);
+    for (int day; (day = day_walk_next(&walk)) != NO_DAY;) {
+        day += repeat.days_later;
+        tally_span(tally, day, day + entry->last_day - entry->first_day);
     }
 }
 
@@ -56,7 +60,7 @@ static Calendar *mark_days(const CalendarEntry *entries, guint count) {
     int first_day = count ? CLAMP(entries[0].first_day, FIRST_DAY, LAST_DAY) : FIRST_DAY;
     int last_day = first_day;
     for (guint i = 0; i < count; i++)
-        last_day = CLAMP(entries[i].is_yearly ? LAST_DAY : entries[i].last_day, last_day, LAST_DAY);
+        last_day = CLAMP(entries[i].repeat ? LAST_DAY : entries[i].last_day, last_day, LAST_DAY);
     int day_count = last_day - first_day + 1;
     int *steps = g_new0(int, day_count + 1);
     Tally tally = {first_day, last_day, steps};
@@ -75,26 +79,30 @@ static Calendar *mark_days(const CalendarEntry *entries, guint count) {
     return calendar;
 }
 
-Calendar *calendar_parse(const char *text, GStrv *notes, Fault *fault) {
-    g_auto(CalendarDraft) draft = draft_new();
-    if (!(ics_detect(text) ? ics_read : date_list_read)(text, &draft, fault))
+static Calendar *parse(const char *text, EntryFilter *filter, GTimeZone *zone, int today,
+                       GStrv *notes, Fault *fault) {
+    g_auto(CalendarDraft) draft = draft_new(filter, zone, today);
+    if (!(ics_detect(text) ? ics_read : date_list_read)(text, &draft, fault) ||
+        !entry_filter_report(filter, &draft, fault))
         return NULL;
     g_array_sort(draft.entries, compare_entries);
     const CalendarEntry *entries = (const CalendarEntry *)(void *)draft.entries->data;
     Calendar *calendar = mark_days(entries, draft.entries->len);
     g_autoptr(GString) list = g_string_new(NULL);
     for (guint i = 0; i < draft.entries->len; i++)
-        date_list_write(&entries[i], list);
+        date_line_write(&entries[i], list);
     calendar->text = g_strdup(list->str);
     if (notes)
         *notes = draft_notes(&draft);
     return calendar;
 }
 
+Calendar *calendar_parse(const char *text, GStrv *notes, Fault *fault) {
+    g_autoptr(EntryFilter) filter = entry_filter_new(NULL, NULL);
+    return parse(text, filter, NULL, NO_DAY, notes, fault);
+}
+
 static char *join_lines(const cJSON *dates) {
-    const char *whole = cJSON_GetStringValue(dates);
-    if (whole)
-        return whole[strspn(whole, " \t\r\n")] ? g_strdup(whole) : NULL;
     if (!cJSON_IsArray(dates))
         return NULL;
     g_autoptr(GString) text = g_string_new(NULL);
@@ -106,20 +114,35 @@ static char *join_lines(const cJSON *dates) {
     return g_string_free(g_steal_pointer(&text), false);
 }
 
-Calendar *calendar_read(const cJSON *fields, GStrv *notes, Fault *fault) {
+Calendar *calendar_import(const cJSON *fields, GTimeZone *zone, int today, GStrv *notes,
+                          Fault *fault) {
+    g_autofree char *match = NULL, *omit = NULL;
+    if (!field_text(fields, FIELD_CALENDAR_OPTIONS_MATCH, &match, fault) ||
+        !field_text(fields, FIELD_CALENDAR_OPTIONS_OMIT, &omit, fault))
+        return NULL;
     g_autofree char *joined = join_lines(json_get(fields, "dates"));
-    if (!joined) {
+    const char *text = joined ? joined : cJSON_GetStringValue(json_get(fields, "dates"));
+    if (!text || (!joined && !text[strspn(text, " \t\r\n")])) {
         fault_invalid(fault, "dates",
                       "give 'dates' as text or a list of texts, one date a line, like 2027-12-25; "
                       "an empty calendar is {\"dates\": []}");
         return NULL;
     }
     // A file that was put into a JSON string or a form still has its own mark and line ends.
-    g_autofree char *text = text_decode(joined, strlen(joined), fault);
-    Calendar *calendar = text ? calendar_parse(text, notes, fault) : NULL;
-    if (!calendar)
+    // Any other is not copied, since it may be large.
+    g_autofree char *decoded = NULL;
+    if (g_str_has_prefix(text, "\ufeff") || strpbrk(text, "\r\x1a") ||
+        !g_utf8_validate(text, -1, NULL))
+        text = decoded = text_decode(text, strlen(text), fault);
+    g_autoptr(EntryFilter) filter = entry_filter_new(match, omit);
+    Calendar *calendar = text ? parse(text, filter, zone, today, notes, fault) : NULL;
+    if (!calendar && !*fault->field)
         fault_blame(fault, "dates");
     return calendar;
+}
+
+Calendar *calendar_read(const cJSON *fields, GStrv *notes, Fault *fault) {
+    return calendar_import(fields, NULL, NO_DAY, notes, fault);
 }
 
 void calendar_free(Calendar *calendar) {
@@ -149,4 +172,11 @@ uint32_t calendar_days_from(const Calendar *calendar, int day) {
     int index = (bit - shift) / WORD_DAYS;
     return (uint32_t)((word_at(calendar, index) | word_at(calendar, index + 1) << WORD_DAYS) >>
                       shift);
+}
+
+int calendar_weekdays_ahead(const Calendar *calendar, int today) {
+    int count = 0;
+    for (int day = today; day < today + 365; day++)
+        count += calendar_days_from(calendar, day) & 1 && day_to_civil(day).weekday % 6 != 0;
+    return count;
 }

@@ -1,36 +1,20 @@
 #include "calendar/calendar_draft.h"
 
-#include "base/units.h"
-#include "calendar/date.h"
-
 enum { MAX_NOTES = 100, NAME_MAX_CHARS = 200 };
 
-int calendar_entry_day_in(const CalendarEntry *entry, int year) {
-    Civil first = day_to_civil(entry->first_day);
-    int month_start = (int)civil_day_number(year, first.month, 1);
-    int length = civil_days_in_month(year, first.month);
-    int into_month = first.day - 1;
-    if (entry->week) {
-        int week_start = entry->week > 0 ? (entry->week - 1) * 7 : length - 7;
-        into_month = week_start + (int)floor_mod(entry->first_day - month_start - week_start, 7);
-    }
-    return into_month < length ? month_start + into_month : NO_DAY;
-}
-
-bool calendar_entry_fits_week(const CalendarEntry *entry) {
-    return calendar_entry_day_in(entry, day_to_civil(entry->first_day).year) == entry->first_day;
-}
-
-CalendarDraft draft_new(void) {
-    return (CalendarDraft){.entries = g_array_new(false, false, sizeof(CalendarEntry)),
-                           .names = g_string_chunk_new(1024),
-                           .notes = g_ptr_array_new_with_free_func(g_free)};
+CalendarDraft draft_new(struct EntryFilter *filter, GTimeZone *zone, int today) {
+    CalendarDraft draft = {zone, today, filter, g_array_new(false, false, sizeof(CalendarEntry)),
+                           .texts = g_string_chunk_new(1024)};
+    for (int rank = 0; rank < NOTE_RANKS; rank++)
+        draft.notes[rank] = g_ptr_array_new_with_free_func(g_free);
+    return draft;
 }
 
 void draft_clear(CalendarDraft *draft) {
     g_array_unref(draft->entries);
-    g_string_chunk_free(draft->names);
-    g_ptr_array_unref(draft->notes);
+    g_string_chunk_free(draft->texts);
+    for (int rank = 0; rank < NOTE_RANKS; rank++)
+        g_ptr_array_unref(draft->notes[rank]);
 }
 
 static const char *keep_name(CalendarDraft *draft, const char *name, int line) {
@@ -40,23 +24,55 @@ static const char *keep_name(CalendarDraft *draft, const char *name, int line) {
         g_string_append_unichar(kept, g_unichar_iscntrl(c) || g_unichar_isspace(c) ? ' ' : c);
     }
     if (*name)
-        draft_note(draft, line, "the name was cut to %d characters", NAME_MAX_CHARS);
-    return g_string_chunk_insert(draft->names, g_strstrip(kept->str));
+        draft_note(draft, NOTE_ASIDE, line, "the name was cut to %d characters", NAME_MAX_CHARS);
+    return g_string_chunk_insert(draft->texts, g_strstrip(kept->str));
+}
+
+static bool is_past(const CalendarDraft *draft, const CalendarEntry *entry) {
+    int64_t last_start = entry->repeat ? entry->until_day : entry->first_day;
+    return last_start + entry->last_day - entry->first_day < draft->today;
+}
+
+static bool has_room(const CalendarDraft *draft, const CalendarEntry *entry) {
+    return draft->entries->len < DRAFT_MAX_ENTRIES &&
+           (!entry->repeat || draft->repeating_count < DRAFT_MAX_REPEATING);
+}
+
+static void drop_past(CalendarDraft *draft) {
+    CalendarEntry *entries = (CalendarEntry *)(void *)draft->entries->data;
+    guint kept = 0;
+    for (guint i = 0; i < draft->entries->len; i++)
+        if (is_past(draft, &entries[i]))
+            draft->repeating_count -= entries[i].repeat != NULL;
+        else
+            entries[kept++] = entries[i];
+    g_array_set_size(draft->entries, kept);
+    draft->drops_past = true;
+    draft_note(draft, NOTE_ON_FILE, 0, "days that are past were left out, to make room");
 }
 
 bool draft_add(CalendarDraft *draft, CalendarEntry entry, int line, Fault *fault) {
-    draft->yearly_count += entry.is_yearly;
-    if (draft->entries->len == DRAFT_MAX_ENTRIES || draft->yearly_count > DRAFT_MAX_YEARLY)
+    if (!has_room(draft, &entry) && !draft->drops_past)
+        drop_past(draft);
+    if (draft->drops_past && is_past(draft, &entry))
+        return true;
+    if (!has_room(draft, &entry))
         return fault_set(fault, FAULT_TOO_LARGE,
-                         "a calendar is limited to %d dates and ranges, %d of them yearly",
-                         DRAFT_MAX_ENTRIES, DRAFT_MAX_YEARLY);
+                         "a calendar is limited to %d dates and ranges, %d of them repeating; "
+                         "choose some with match or omit",
+                         DRAFT_MAX_ENTRIES, DRAFT_MAX_REPEATING);
     entry.name = keep_name(draft, entry.name, line);
+    if (entry.repeat) {
+        entry.repeat = g_string_chunk_insert(draft->texts, entry.repeat);
+        draft->repeating_count++;
+    }
     g_array_append_val(draft->entries, entry);
     return true;
 }
 
-void draft_note(CalendarDraft *draft, int line, const char *format, ...) {
-    if (++draft->note_count > MAX_NOTES)
+void draft_note(CalendarDraft *draft, NoteRank rank, int line, const char *format, ...) {
+    draft->note_count++;
+    if (draft->notes[rank]->len == MAX_NOTES)
         return;
     va_list arguments;
     va_start(arguments, format);
@@ -64,15 +80,18 @@ void draft_note(CalendarDraft *draft, int line, const char *format, ...) {
     va_end(arguments);
     // A quotation that was cut to fit may end inside a character.
     g_autofree char *valid = g_utf8_make_valid(note, -1);
-    g_ptr_array_add(draft->notes, g_strdup_printf("line %d: %s", line, valid));
+    g_ptr_array_add(draft->notes[rank],
+                    line ? g_strdup_printf("line %d: %s", line, valid) : g_strdup(valid));
 }
 
 GStrv draft_notes(const CalendarDraft *draft) {
-    GStrv notes = g_new0(char *, draft->notes->len + 2);
-    for (guint i = 0; i < draft->notes->len; i++)
-        notes[i] = g_strdup(draft->notes->pdata[i]);
-    if (draft->note_count > MAX_NOTES)
-        notes[MAX_NOTES] = g_strdup_printf("and %d more", draft->note_count - MAX_NOTES);
+    GStrv notes = g_new0(char *, MAX_NOTES + 2);
+    int count = 0;
+    for (int rank = 0; rank < NOTE_RANKS; rank++)
+        for (guint i = 0; i < draft->notes[rank]->len && count < MAX_NOTES; i++)
+            notes[count++] = g_strdup(draft->notes[rank]->pdata[i]);
+    if (draft->note_count > count)
+        notes[count] = g_strdup_printf("and %d more", draft->note_count - count);
     return notes;
 }
 

@@ -3,44 +3,44 @@
 #pragma once
 
 #include "base/fault.h"
-
-#include <limits.h>
+#include "calendar/day_rule.h"
 
 #define DRAFT_NO_LINE_ENDS                                                                         \
     "the lines have run together; with curl, send a file by --data-binary, since -d drops its "    \
     "line ends"
 
-enum { DRAFT_MAX_ENTRIES = 10000, DRAFT_MAX_YEARLY = 1000, NO_DAY = INT_MIN, NO_END = INT_MAX };
+enum { DRAFT_MAX_ENTRIES = 10000, DRAFT_MAX_REPEATING = 1000 };
 
 typedef struct {
     int first_day, last_day; // inclusive
-    bool is_yearly;
-    int week;      // 0 repeats the date. Else first_day's weekday, in that week of its month: 1 to
-                   // 5, or -1 for the last
-    int until_day; // no repeat begins after it; or NO_END
-    const char *name; // "" if it has none
+    const char *repeat;      // as calendar/repeat.h spells it; or NULL
+    int until_day;           // no repeat begins after it; or NO_END
+    const char *name;        // "" if it has none
 } CalendarEntry;
 
+// Notes are given in this order, so that many small ones cannot hide a lost day.
+typedef enum { NOTE_ON_FILE, NOTE_ON_DAYS, NOTE_ASIDE, NOTE_RANKS } NoteRank;
+
 typedef struct {
+    GTimeZone *zone; // borrowed, for times in UTC; may be NULL
+    int today;       // or NO_DAY
+    struct EntryFilter *filter;
     GArray *entries;
-    GStringChunk *names;
-    GPtrArray *notes;
-    int note_count, yearly_count;
+    GStringChunk *texts;
+    GPtrArray *notes[NOTE_RANKS];
+    int note_count, repeating_count;
+    bool drops_past;
 } CalendarDraft;
 
-// The day on which a yearly entry begins in `year`, whatever its bounds. NO_DAY if that year lacks
-// it, as most lack 29 February.
-int calendar_entry_day_in(const CalendarEntry *entry, int year);
-// Whether first_day is in the week that `week` says.
-bool calendar_entry_fits_week(const CalendarEntry *entry);
-
-CalendarDraft draft_new(void);
+CalendarDraft draft_new(struct EntryFilter *filter, GTimeZone *zone, int today);
 void draft_clear(CalendarDraft *draft);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(CalendarDraft, draft_clear)
 
-// Copies the name, as one line. Refuses an entry past the limits.
+// Copies the texts, the name as one line. At the limits it gives up what is past, then refuses.
 bool draft_add(CalendarDraft *draft, CalendarEntry entry, int line, Fault *fault);
-void draft_note(CalendarDraft *draft, int line, const char *format, ...) G_GNUC_PRINTF(3, 4);
+// `line` may be 0.
+void draft_note(CalendarDraft *draft, NoteRank rank, int line, const char *format, ...)
+    G_GNUC_PRINTF(4, 5);
 // The caller frees them. Past a hundred, the rest are only counted.
 GStrv draft_notes(const CalendarDraft *draft);
 // Says that `fault` is about `line`. Returns false.

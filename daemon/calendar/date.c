@@ -135,6 +135,7 @@ static bool scan_worded(const char **cursor, Date *date) {
         if (scan_word(&at, "of"))
             scan_skip(&at, " ");
     }
+    bool dashed = day_first && at[-1] == '-';
     read.month = scan_month(&at);
     if (!read.month)
         return false;
@@ -144,8 +145,31 @@ static bool scan_worded(const char **cursor, Date *date) {
             return false;
     }
     if (!read.year)
-        read.year = scan_year(&at, day_first);
+        read.year = scan_year(&at, dashed);
     *date = read;
+    *cursor = at;
+    return true;
+}
+
+// A number with its unit, in Chinese and Japanese or in Korean; else 0.
+static int scan_with_unit(const char **cursor, const char *unit, const char *korean_unit) {
+    const char *at = *cursor;
+    int64_t value;
+    scan_skip(&at, " ");
+    int digits = scan_digits(&at, &value);
+    if (!digits || digits > 4 || !(g_str_has_prefix(at, unit) || g_str_has_prefix(at, korean_unit)))
+        return 0;
+    *cursor = g_utf8_next_char(at);
+    return (int)value;
+}
+
+static bool scan_east_asian(const char **cursor, Date *date) {
+    const char *at = *cursor;
+    date->year = scan_with_unit(&at, "年", "년");
+    date->month = scan_with_unit(&at, "月", "월");
+    date->day = scan_with_unit(&at, "日", "일");
+    if (!date->month || !date->day)
+        return false;
     *cursor = at;
     return true;
 }
@@ -154,7 +178,8 @@ DateOrders date_orders(const char *text) {
     Numbers numbers;
     Date date;
     DateOrders orders = 0;
-    if (scan_numbers(&text, &numbers) && numbers.digits[0] != 4)
+    if (scan_numbers(&text, &numbers) && numbers.count == 3 && numbers.digits[0] != 4 &&
+        numbers.mark != '.')
         for (DateOrder order = YEAR_FIRST; order <= MONTH_FIRST; order++)
             orders |= (DateOrders)read_in_order(numbers, order, &date) << order;
     return orders ? orders : ANY_ORDER;
@@ -175,10 +200,9 @@ Scan date_scan_in(const char **cursor, DateOrders orders, Date *date, Fault *fau
     Numbers numbers;
     int count;
     if (scan_numbers(&at, &numbers))
-        count = list_readings(
-            numbers, orders & date_orders(start) && numbers.digits[0] != 4 ? orders : ANY_ORDER,
-            readings);
-    else if (scan_worded(&at, readings))
+        count =
+            list_readings(numbers, orders, readings) ?: list_readings(numbers, ANY_ORDER, readings);
+    else if (scan_worded(&at, readings) || scan_east_asian(&at, readings))
         count = exists(readings[0]);
     else
         return SCAN_ABSENT;

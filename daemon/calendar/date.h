@@ -1,7 +1,7 @@
 // Dates as people write them: 2027-12-25, 2027/12/25, 20271225, 25.12.2027, 25 Dec 2027,
-// Saturday, December 25th, 2027. With dots the day comes first. With slashes or dashes and the year
-// last, a date is taken only if it has one reading: 25/12/2027 has, 03/04/2027 has not. The year
-// may be left out: 25 Dec, 25.12. or 12/25.
+// 2027年12月25日, Saturday, December 25th, 2027. With dots the day comes first. With slashes or
+// dashes and the year last, a date is taken only if it has one reading: 25/12/2027 has, 03/04/2027
+// has not. The year may be left out: 25 Dec, 25.12. or 12/25.
 //
 // A day is a count of days since 1970-01-01.
 #pragma once

@@ -1,71 +1,23 @@
 #include "calendar/date_list.h"
 
 #include "base/text.h"
-#include "calendar/date.h"
-#include "calendar/time_of_day.h"
+#include "calendar/date_columns.h"
+#include "calendar/entry_filter.h"
 
 #include <string.h>
 
-#define BLANKS " \t"
-#define CELL_MARKS ",;|\t"
-#define PADDING BLANKS ",;|\"'"
-#define RANGE_WORDS "until till through thru"
-
-enum {
-    MAX_TITLE_LINES = 4,
-    SEARCHED_NUMBERS = 4,
-    SEARCHED_CELLS = 8,
-    SEARCHED_WORDS = 100,
-    SEARCHED_SIZE = 400
-};
-
-static const char *const WEEKS[] = {"last", NULL, "1st", "2nd", "3rd", "4th", "5th"}; // from -1
+enum { MAX_TITLE_LINES = 4, SEARCHED_SIZE = 400, SHORT_YEARS_APART = 10 };
 
 typedef struct {
     CalendarDraft *draft;
-    int line, titles;
-    const char *text;  // the line as it was written, for names
-    const char *plain; // the same with plain spaces and dashes, for the rest
+    DateHints hints;
+    DateColumns columns;
+    bool names_come_first;
+    int rows, titles;
+    int previous_day; // of the rows that took their year from a title
 } Reader;
 
-// Spreadsheets and databases put midnight after a date. Any other time after a "T" may be another
-// zone's midnight, and so another day.
-static void skip_midnight(const char **cursor) {
-    const char *at = *cursor;
-    TimeOfDay time;
-    Fault ignored;
-    if (!scan_char(&at, "T ") || !(g_str_has_prefix(at, "0:00") || g_str_has_prefix(at, "00:00") ||
-                                   g_str_has_prefix(at, "12:00")))
-        return;
-    if (time_of_day_scan(&at, HALF_UNKNOWN, &time, &ignored) != SCAN_FOUND || time.ns)
-        return;
-    if (!scan_char(&at, "Z") && scan_char(&at, "+-"))
-        scan_skip(&at, G_CSET_DIGITS ":");
-    *cursor = at;
-}
-
-static Scan scan_day(const char **cursor, int *day, Fault *fault) {
-    const char *at = *cursor;
-    Date date;
-    Scan scan = date_scan(&at, &date, fault);
-    if (scan != SCAN_FOUND)
-        return scan;
-    skip_midnight(&at);
-    if (!date.year)
-        fault_invalid(fault, NULL,
-                      "'%.*s' has no year; write it like 2027-12-25, or 2027-12-25 [yearly]",
-                      (int)MIN(at - *cursor, 40), *cursor);
-    else if (g_ascii_isalnum(*at))
-        fault_invalid(fault, NULL, "'%.60s' is more than a date; write it like 2027-12-25",
-                      *cursor);
-    else if (date_to_day(date, day, fault)) {
-        *cursor = at;
-        return SCAN_FOUND;
-    }
-    return SCAN_REFUSED;
-}
-
-// A date with its year, right or wrong. "4th of July" may well be a name.
+// A date with its year, right or wrong.
 static bool starts_with_date(const char *text) {
     Date date;
     Fault ignored;
@@ -73,219 +25,45 @@ static bool starts_with_date(const char *text) {
     return scan == SCAN_REFUSED || (scan == SCAN_FOUND && date.year);
 }
 
-// What follows a dash is a name, unless it is a date or an attempt at one.
-static bool is_meant_as_end(const char *text, int first_day) {
-    const char *at = text;
-    int64_t number;
-    bool is_numeric =
-        scan_digits(&at, &number) &&
-        (!at[strspn(at, "." BLANKS)] || (scan_char(&at, "./-") && g_ascii_isdigit(*at)));
-    if (is_numeric || starts_with_date(text))
-        return true;
-    Date date;
-    Fault ignored;
-    Civil first = day_to_civil(first_day);
-    return date_scan(&text, &date, &ignored) == SCAN_FOUND && !text[strspn(text, BLANKS)] &&
-           (date.month != first.month || date.day != first.day);
-}
+// In a file of dates like 25/12/27 the year is the number that changes little.
+typedef struct {
+    int least[2], most[2]; // of the first and the last number
+} ShortDates;
 
-static bool scan_range_end(const char **cursor, CalendarEntry *entry, Fault *fault) {
-    const char *at = *cursor;
-    scan_skip(&at, BLANKS);
-    bool dotted = g_str_has_prefix(at, "..") || g_str_has_prefix(at, "\u2026");
-    if (!dotted && !scan_char(&at, "-/~") && !scan_word(&at, "to through thru until till bis"))
-        return true;
-    scan_skip(&at, dotted ? BLANKS ".\u2026" : BLANKS "-");
-    if (!dotted && !is_meant_as_end(at, entry->first_day))
-        return true;
-    Scan scan = scan_day(&at, &entry->last_day, fault);
-    if (scan == SCAN_ABSENT)
-        return fault_invalid(fault, NULL,
-                             "a range needs a whole date at each end, like 2027-12-24..2027-12-26");
-    if (scan == SCAN_REFUSED)
-        return false;
-    if (entry->last_day < entry->first_day)
-        return fault_invalid(fault, NULL, "the range ends (%s) before it begins (%s)",
-                             day_format(entry->last_day).text, day_format(entry->first_day).text);
-    *cursor = at;
-    return true;
-}
-
-static bool scan_week(const char **cursor, CalendarEntry *entry) {
-    for (int i = 0; i < (int)G_N_ELEMENTS(WEEKS); i++)
-        if (WEEKS[i] && scan_word(cursor, WEEKS[i])) {
-            entry->week = i - 1;
-            scan_skip(cursor, BLANKS);
-            return scan_weekday(cursor) == day_to_civil(entry->first_day).weekday &&
-                   calendar_entry_fits_week(entry);
-        }
-    return true;
-}
-
-static bool scan_yearly(const char **cursor) {
-    const char *at = *cursor;
-    if (scan_word(&at, "every each")) {
-        scan_skip(&at, BLANKS);
-        if (!scan_word(&at, "year"))
-            return false;
-    } else if (!scan_word(&at, "yearly annually")) {
-        return false;
+static void survey_short_date(const char *at, ShortDates *dates) {
+    int64_t ends[2], middle;
+    if (scan_digits(&at, &ends[0]) > 2 || !scan_char(&at, "./-") || !scan_digits(&at, &middle) ||
+        !scan_char(&at, "./-") || scan_digits(&at, &ends[1]) != 2)
+        return;
+    for (int i = 0; i < 2; i++) {
+        dates->least[i] = MIN(dates->least[i], (int)ends[i]);
+        dates->most[i] = MAX(dates->most[i], (int)ends[i]);
     }
-    *cursor = at;
-    return true;
 }
 
-static bool ends_cell(const char *text) {
-    return strchr(CELL_MARKS "#", text[strspn(text, " ")]);
-}
-
-// Without brackets it must fill its cell, since "Yearly meeting" is a name.
-static bool scan_repeat(const char **cursor, CalendarEntry *entry, Fault *fault) {
-    const char *at = *cursor;
-    scan_skip(&at, BLANKS CELL_MARKS);
-    bool bracketed = scan_char(&at, "[(");
-    if (!scan_yearly(&at))
-        return true;
-    const char *next = at + strspn(at, BLANKS);
-    if (!bracketed && !ends_cell(at) && !scan_word(&next, "until"))
-        return true;
-    entry->is_yearly = true;
-    scan_skip(&at, BLANKS);
-    if (bracketed && !scan_week(&at, entry))
-        return fault_invalid(fault, NULL, "%s is not that weekday of its month",
-                             day_format(entry->first_day).text);
-    scan_skip(&at, BLANKS);
-    Scan end = SCAN_FOUND;
-    if (scan_word(&at, "until")) {
-        scan_skip(&at, BLANKS);
-        end = scan_day(&at, &entry->until_day, fault);
+static void survey(const char *text, Reader *reader) {
+    g_auto(TextTable) table = text_table_open(text);
+    DateHints any = {ANY_ORDER, 0};
+    DateOrders orders = ANY_ORDER;
+    ShortDates dates = {{99, 99}, {0, 0}};
+    int in_cells = 0, after_names = 0;
+    while (text_table_next(&table) && in_cells + after_names <= 10 * DRAFT_MAX_ENTRIES) {
+        g_autofree char *plain = text_plain(table.text->str);
+        if (date_line_find(plain, any, true))
+            in_cells++;
+        else if (date_line_find(plain, any, false))
+            after_names++;
+        const char *end = table.has_comment ? strstr(plain, " # ") : strchr(plain, '\0');
+        for (const char *at = plain; at < end; at++)
+            if (g_ascii_isdigit(*at) && (at == plain || !strchr(G_CSET_DIGITS "./-", at[-1]))) {
+                orders &= date_orders(at);
+                survey_short_date(at, &dates);
+            }
     }
-    if (end == SCAN_REFUSED)
-        return false;
-    if (end == SCAN_ABSENT || (bracketed && !scan_char(&at, "])")) ||
-        entry->until_day < entry->first_day)
-        return fault_invalid(fault, NULL,
-                             "write a repeat like [yearly], [yearly 4th thu] or, with a later "
-                             "date, [yearly until 2030-12-25]");
-    *cursor = at;
-    return true;
-}
-
-// The text that was written where `plain` has [start, end).
-static char *as_written(const Reader *reader, const char *start, const char *end) {
-    return g_utf8_substring(reader->text, g_utf8_pointer_to_offset(reader->plain, start),
-                            g_utf8_pointer_to_offset(reader->plain, end));
-}
-
-// A name without the quotes and empty cells of a CSV file.
-static char *cell_text(const Reader *reader, const char *start, const char *end) {
-    while (start < end && strchr(BLANKS CELL_MARKS ":-", *start))
-        start++;
-    while (end > start && strchr(BLANKS CELL_MARKS, end[-1]))
-        end--;
-    bool quoted = end - start >= 2 && *start == '"' && end[-1] == '"';
-    g_autofree char *written = as_written(reader, start + quoted, end - quoted);
-    GString *name = g_string_new(NULL);
-    for (const char *at = written; *at; at += 1 + (quoted && at[0] == '"' && at[1] == '"'))
-        g_string_append_c(name, *at);
-    return g_string_free(name, false);
-}
-
-// `before` and `after` are the two ends of the dates.
-static char *read_name(const Reader *reader, const char *before, const char *after,
-                       const char *end) {
-    if (before > reader->plain && strchr("\"'", before[-1]) && *after == before[-1]) {
-        before--;
-        after++;
-    }
-    g_autofree char *leading = cell_text(reader, reader->plain, before);
-    if (*leading && !leading[strspn(leading, G_CSET_DIGITS "*.)")])
-        *leading = '\0'; // a bullet, or a row's number
-    scan_skip(&after, BLANKS);
-    g_autofree char *trailing =
-        scan_char(&after, "#") ? as_written(reader, after, end) : cell_text(reader, after, end);
-    return g_strconcat(leading, *leading && *trailing ? ", " : "", g_strchug(trailing), NULL);
-}
-
-// Whether the rest of the line is a repeat or the end of a range, which then goes into `entry`.
-static bool read_ending(const char *at, CalendarEntry *entry) {
-    CalendarEntry read = *entry;
-    Fault ignored;
-    bool is_range = scan_word(&at, RANGE_WORDS);
-    scan_skip(&at, BLANKS);
-    bool valid = is_range ? read.last_day == read.first_day &&
-                                scan_day(&at, &read.last_day, &ignored) == SCAN_FOUND &&
-                                read.last_day > read.first_day
-                          : scan_repeat(&at, &read, &ignored) && read.is_yearly;
-    if (!valid || entry->is_yearly || at[strspn(at, PADDING)])
-        return false;
-    *entry = read;
-    return true;
-}
-
-static bool is_followed_by_day(const char *at) {
-    scan_skip(&at, BLANKS);
-    return g_ascii_isdigit(*at) || scan_month(&at) || scan_weekday(&at) >= 0;
-}
-
-// Looks for a repeat or another date in the name that begins at `name`. One that has a single
-// meaning is read, and any other gets a note. Gives the end of the name.
-static const char *search_name(const Reader *reader, const char *name, CalendarEntry *entry) {
-    const char *previous = name, *at = name;
-    for (int tries = SEARCHED_NUMBERS;
-         scan_skip(&at, PADDING "()[]:"), *at && *at != '#' && at - name < SEARCHED_SIZE;
-         previous = at, at += strcspn(at, PADDING "()[]:")) {
-        const char *after = at;
-        bool is_yearly = strchr("yae", g_ascii_tolower(*at)) && scan_yearly(&after);
-        bool is_range = strchr("ut", g_ascii_tolower(*at)) && scan_word(&after, RANGE_WORDS) &&
-                        is_followed_by_day(after);
-        const char *start = is_yearly && strchr("[(" CELL_MARKS, at[-1]) ? at - 1 : at;
-        if ((is_range || start < at) && read_ending(start, entry))
-            return start;
-        if (is_yearly && !entry->is_yearly) {
-            draft_note(reader->draft, reader->line,
-                       "'%.60s' was taken as a name; to repeat, write %s [yearly]",
-                       name + strspn(name, PADDING), day_format(entry->first_day).text);
-            break;
-        }
-        if (is_range || (g_ascii_isdigit(*at) && tries-- > 0 &&
-                         (starts_with_date(at) || starts_with_date(previous)))) {
-            draft_note(reader->draft, reader->line,
-                       "'%.60s' was taken as a name, and the date in it does not count; give that "
-                       "its own line, or write FROM..TO",
-                       name + strspn(name, PADDING));
-            break;
-        }
-    }
-    return strchr(at, '\0');
-}
-
-static bool read_entry(const Reader *reader, const char *start, Fault *fault) {
-    const char *at = start;
-    CalendarEntry entry = {.until_day = NO_END};
-    if (scan_day(&at, &entry.first_day, fault) != SCAN_FOUND)
-        return false;
-    entry.last_day = entry.first_day;
-    if (!scan_range_end(&at, &entry, fault) || !scan_repeat(&at, &entry, fault))
-        return false;
-    if (starts_with_date(at + strspn(at, PADDING "&+")))
-        return fault_invalid(fault, NULL,
-                             "two dates could be two days or a range; put each on its own line, "
-                             "or write FROM..TO");
-    g_autofree char *name = read_name(reader, start, at, search_name(reader, at, &entry));
-    entry.name = name;
-    return draft_add(reader->draft, entry, reader->line, fault);
-}
-
-// The first date that follows one of the first few `marks`, or NULL.
-static const char *find_date_after(const char *at, const char *marks, int tries) {
-    while (tries-- && *(at += strcspn(at, marks))) {
-        at++;
-        scan_skip(&at, PADDING);
-        if (starts_with_date(at))
-            return at;
-    }
-    return NULL;
+    if (dates.most[0] - dates.least[0] > SHORT_YEARS_APART && dates.most[1] - dates.least[1] <= 2)
+        orders &= ~(1U << YEAR_FIRST);
+    reader->hints.orders = orders ? orders : ANY_ORDER;
+    reader->names_come_first = after_names > 1 && after_names > in_cells;
 }
 
 // A title may hold "2027", "2027/28" or "Class 5". A small number at its start or beside a year is
@@ -305,65 +83,148 @@ static bool could_be_title(const char *line) {
     return true;
 }
 
-static bool read_line(Reader *reader, Fault *fault) {
-    const char *start = reader->plain + strspn(reader->plain, BLANKS);
-    if (*start == ';') {
-        if (starts_with_date(start + strspn(start, ";\"")))
-            return fault_invalid(fault, NULL,
-                                 "';' before a date could be a comment or an empty column; "
-                                 "remove it, or begin with # for a comment");
-        return true;
-    }
-    scan_skip(&start, PADDING "-=*`");
-    if (!*start || *start == '#' || g_str_has_prefix(start, "//"))
-        return true;
+// The one year that a title names, or 0.
+static int year_of_title(const char *title) {
+    const char *at = title + strcspn(title, G_CSET_DIGITS);
+    int64_t year;
+    bool is_year = scan_digits(&at, &year) == 4 && year >= FIRST_YEAR && year <= LAST_YEAR;
+    return is_year && !strpbrk(at, G_CSET_DIGITS) ? (int)year : 0;
+}
 
-    const char *cursor = start;
-    Date date;
-    const char *cell =
-        starts_with_date(start) ? start : find_date_after(start, CELL_MARKS, SEARCHED_CELLS);
-    if (cell || date_scan(&cursor, &date, fault) != SCAN_ABSENT)
-        return read_entry(reader, cell ? cell : start, fault);
-    if (find_date_after(start, CELL_MARKS " :(=", SEARCHED_WORDS))
-        return fault_invalid(fault, NULL,
-                             "in '%.60s', put the date first; or begin with # if it is a comment",
-                             start);
-    if (reader->draft->entries->len || ++reader->titles > MAX_TITLE_LINES || !could_be_title(start))
+// A row with no date. Among the dates, only a header or a year on its own may stand.
+static bool read_heading(Reader *reader, const TextTable *table, const char *plain, Fault *fault) {
+    const char *start = plain + strspn(plain, DATE_LINE_PADDING);
+    int year = year_of_title(start);
+    bool is_year =
+        year && g_ascii_isdigit(*start) && !start[4 + strspn(start + 4, DATE_LINE_PADDING ":")];
+    if (could_be_title(start) && date_columns_read_header(table, &reader->columns))
+        return true;
+    if (!is_year && (reader->rows || reader->columns.count || ++reader->titles > MAX_TITLE_LINES ||
+                     !could_be_title(start)))
         return fault_invalid(fault, NULL,
                              "'%.60s' is not a date; write it like 2027-12-25, or begin with # if "
                              "it is a comment",
                              start);
-    draft_note(reader->draft, reader->line, "'%.60s' was taken as a title", start);
+    if (year) {
+        reader->hints.year = year;
+        reader->previous_day = NO_DAY;
+    }
+    draft_note(reader->draft, NOTE_ASIDE, table->line, "'%.60s' was taken as a title", start);
     return true;
 }
 
-static bool read_lines(char *lines, CalendarDraft *draft, Fault *fault) {
-    Reader reader = {.draft = draft};
-    while ((reader.text = strsep(&lines, "\n"))) {
-        reader.line++;
-        g_autofree char *plain = g_str_is_ascii(reader.text) ? NULL : text_plain(reader.text);
-        reader.plain = plain ? plain : reader.text;
-        if (!read_line(&reader, fault))
-            return draft_blame_line(fault, reader.line);
+// "Updated 2027-03-01" is no holiday. So a name may lead only a range, or most of the rows.
+static bool check_name_may_lead(const Reader *reader, const char *plain, const char *start,
+                                Fault *fault) {
+    DateRange range;
+    const char *end = start;
+    Scan scan = date_range_scan(&end, reader->hints, &range, fault);
+    if (scan == SCAN_REFUSED)
+        return false;
+    // Nor is the end of "25 & 26 Dec 2027" or "25 Okt - 2 Nov 2027" all of it.
+    const char *first = plain + strspn(plain, DATE_LINE_PADDING);
+    const char *number = start;
+    while (number > first && !g_ascii_isdigit(number[-1]))
+        number--;
+    bool joined = false;
+    for (const char *at = number; number > first && at < start; at++) {
+        const char *mark = at;
+        joined |= (date_range_scan_mark(&mark) || scan_word(&mark, "and &")) &&
+                  mark + strspn(mark, " ") == start;
     }
-    if (reader.titles && !draft->entries->len)
-        return fault_invalid(fault, NULL,
-                             "there is no date in it; write one a line, like 2027-12-25");
-    return true;
+    return (!joined && (reader->names_come_first || range.last_day > range.first_day)) ||
+           fault_invalid(fault, NULL,
+                         "in '%.60s', put the date first; or begin with # if it is a comment",
+                         first);
+}
+
+// Under "Autumn term 2027", January would be a year too early.
+static bool check_year(Reader *reader, const char *start, const CalendarEntry *entry,
+                       Fault *fault) {
+    DateRange range;
+    Fault ignored;
+    const char *end = start;
+    if (!reader->hints.year || !start ||
+        date_range_scan(&end, (DateHints){reader->hints.orders, 0}, &range, &ignored) == SCAN_FOUND)
+        return true;
+    // Another cell may hold the year.
+    char year[12];
+    g_snprintf(year, sizeof year, "%d", day_to_civil(entry->last_day).year);
+    if (day_to_civil(entry->first_day).year != reader->hints.year || strstr(start, year))
+        return true;
+    bool in_order = entry->first_day >= reader->previous_day;
+    reader->previous_day = entry->first_day;
+    return in_order ||
+           fault_invalid(fault, NULL,
+                         "'%.40s' has no year and comes before the row above it, so it may not be "
+                         "in %d; write its year",
+                         start, reader->hints.year);
+}
+
+static bool add_entry(Reader *reader, const TextTable *table, const CalendarEntry *entry,
+                      Fault *fault) {
+    EntryFilter *filter = reader->draft->filter;
+    const char *text = table->text->str;
+    if (!entry_filter_wants(filter, text))
+        return true;
+    if (date_columns_deny(&reader->columns, table)) {
+        draft_note(reader->draft, NOTE_ASIDE, table->line,
+                   "%s was left out: its row says that it is no day off",
+                   day_format(entry->first_day).text);
+        return true;
+    }
+    int kind = reader->columns.count ? reader->columns.of[COLUMN_KIND] : NO_COLUMN;
+    if (!table->has_comment)
+        entry_filter_review(filter, text, text_table_cell(table, kind));
+    return draft_add(reader->draft, *entry, table->line, fault);
+}
+
+static bool read_row(Reader *reader, const TextTable *table, Fault *fault) {
+    g_autofree char *plain = text_plain(table->text->str);
+    const char *first = plain + strspn(plain, " \t");
+    // Under a header, a leading ';' is an empty column.
+    if (*first == ';' && !(reader->columns.count && table->separator == ';')) {
+        if (starts_with_date(first + strspn(first, ";\"")))
+            return fault_invalid(fault, NULL,
+                                 "';' before a date could be a comment or an empty column; "
+                                 "remove it, or begin with # for a comment");
+        if (table->separator == ';' && !strpbrk(first, G_CSET_DIGITS) && table->cells->len > 2)
+            date_columns_read_header(table, &reader->columns);
+        return true;
+    }
+    first += strspn(first, DATE_LINE_PADDING "-=*`");
+    if (!*first || (*first == '#' && first[1] != table->separator))
+        return true;
+    DateLine line = {reader->draft, table->line, table->text->str, plain, reader->hints};
+    const char *in_cell = date_line_find(plain, reader->hints, true);
+    const char *start = in_cell ? in_cell : date_line_find(plain, reader->hints, false);
+    CalendarEntry entry = {0};
+    Scan scan = date_columns_read_row(&reader->columns, table, &line, &entry, fault);
+    if (scan == SCAN_ABSENT && !start)
+        return read_heading(reader, table, plain, fault);
+    reader->rows++;
+    bool read = scan == SCAN_ABSENT
+                    ? (in_cell || check_name_may_lead(reader, plain, start, fault)) &&
+                          date_line_read(&line, start, &entry, fault)
+                    : scan == SCAN_FOUND;
+    g_autofree char *name = (char *)entry.name, *repeat = (char *)entry.repeat;
+    return read && check_year(reader, start, &entry, fault) &&
+           add_entry(reader, table, &entry, fault);
 }
 
 // "a,b" is a list in any field. Only a lone line of nothing else is read so: in a table, two dates
 // side by side may be the ends of a range. Gives a line for each item, or NULL.
 static char *split_comma_list(const char *text) {
+    if (text[strcspn(text, "\n") + strspn(text + strcspn(text, "\n"), "\n")])
+        return NULL;
     g_autofree char *lines = g_strdup(text);
     for (const char *at = text;; lines[at++ - text] = '\n') {
-        CalendarEntry entry;
+        DateRange range;
         Fault ignored;
-        scan_skip(&at, BLANKS);
-        if (scan_day(&at, &entry.first_day, &ignored) != SCAN_FOUND ||
-            !scan_range_end(&at, &entry, &ignored))
+        scan_skip(&at, " \t");
+        if (date_range_scan(&at, (DateHints){ANY_ORDER, 0}, &range, &ignored) != SCAN_FOUND)
             return NULL;
-        scan_skip(&at, BLANKS);
+        scan_skip(&at, " \t");
         if (*at != ',')
             return at[strspn(at, "\n")] ? NULL : g_steal_pointer(&lines);
     }
@@ -383,27 +244,18 @@ static bool runs_together(const char *line) {
 }
 
 bool date_list_read(const char *text, CalendarDraft *draft, Fault *fault) {
-    char *items = split_comma_list(text);
-    g_autofree char *lines = items ? items : g_strdup(text);
-    if (!strchr(lines, '\n') && runs_together(lines))
+    g_autofree char *items = split_comma_list(text);
+    text = items ? items : text;
+    if (!strchr(text, '\n') && runs_together(text))
         return fault_invalid(fault, NULL, DRAFT_NO_LINE_ENDS);
-    return read_lines(lines, draft, fault);
-}
-
-void date_list_write(const CalendarEntry *entry, GString *text) {
-    g_string_append(text, day_format(entry->first_day).text);
-    if (entry->last_day != entry->first_day)
-        g_string_append_printf(text, "..%s", day_format(entry->last_day).text);
-    if (entry->is_yearly) {
-        g_string_append(text, " [yearly");
-        const char *weekday = weekday_name(day_to_civil(entry->first_day).weekday);
-        if (entry->week)
-            g_string_append_printf(text, " %s %s", WEEKS[entry->week + 1], weekday);
-        if (entry->until_day != NO_END)
-            g_string_append_printf(text, " until %s", day_format(entry->until_day).text);
-        g_string_append_c(text, ']');
-    }
-    if (*entry->name)
-        g_string_append(g_string_append(text, " # "), entry->name);
-    g_string_append_c(text, '\n');
+    Reader reader = {.draft = draft};
+    survey(text, &reader);
+    g_auto(TextTable) table = text_table_open(text);
+    while (text_table_next(&table))
+        if (!read_row(&reader, &table, fault))
+            return draft_blame_line(fault, table.line);
+    if ((reader.columns.count || draft->note_count) && !reader.rows)
+        return fault_invalid(fault, NULL,
+                             "there is no date in it; write one a line, like 2027-12-25");
+    return true;
 }

@@ -1,21 +1,11 @@
-// A list of dates (calendar/date.h), one a line, as typed or as saved from a spreadsheet:
+// A list of dates, as typed or as saved from a spreadsheet: a table (calendar/text_table.h) whose
+// rows are read by its header (calendar/date_columns.h) or else one by one (calendar/date_line.h).
 //
-//   School holidays                     a title or a table's header, before the first date
-//   # a comment; also after ; or //
-//   25.12.2027 Christmas Day            a name after the date
-//   Boxing Day,2027-12-26               or in a cell before it
-//   2027-07-01..2027-08-15              a range, ends included; also with "-" or "to"
-//   2027-05-01 [yearly]                 from then on; also [yearly until 2030-05-01]
-//   2027-11-25 [yearly 4th thu]         by weekday; also [yearly last mon]
-//   2027-12-25 Christmas (yearly)       other brackets, after the name, or alone in a cell
-//   2027-07-01 Summer until 2027-08-15  a range's end after the name
-//
-// Anything else is refused with its line: a date is never dropped or guessed. Any other date
-// or repeat in a name gets a note, unless it follows a #.
+// The file as a whole settles what a row cannot: whether the day or the month comes first, and
+// whether a name may stand before a date. A title may give the year. Any row that is none of these
+// is refused with its line: a date is never dropped or guessed.
 #pragma once
 
 #include "calendar/calendar_draft.h"
 
 bool date_list_read(const char *text, CalendarDraft *draft, Fault *fault);
-// Appends the entry's line, with its "\n".
-void date_list_write(const CalendarEntry *entry, GString *text);

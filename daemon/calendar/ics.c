@@ -2,321 +2,356 @@
 
 #include "base/duration.h"
 #include "base/units.h"
+#include "base/zone.h"
 #include "calendar/date.h"
+#include "calendar/entry_filter.h"
+#include "calendar/ics_event.h"
 #include "calendar/ics_value.h"
+#include "calendar/repeat.h"
 
 #include <string.h>
 
 #define OPENING "BEGIN:VCALENDAR"
 
-enum { LAST_MINUTE_HHMMSS = 235900, LONGEST_EVENT_DAYS = 3660 };
+enum {
+    LONGEST_EVENT_DAYS = 3660,
+    LONGEST_LISTED_RUN = 31,
+    MOST_ZONES = 100,
+    // Of all the rules together: as many as a thousand would search that never end.
+    MOST_SEARCHED_DAYS = DRAFT_MAX_REPEATING * (LAST_DAY + 1),
+};
 
-typedef enum {
-    UID,
-    SUMMARY,
-    STATUS,
-    DTSTART,
-    DTEND,
-    DURATION,
-    RECURRENCE_ID,
-    ALL_DAY_FLAG,
-    EXRULE,
-    RRULE, // from here on a property may come several times, and its values are joined by commas
-    EXDATE,
-    RDATE,
-    PROPERTY_COUNT
-} Property;
-
-static const char *const PROPERTIES[PROPERTY_COUNT] = {
-    "UID",    "SUMMARY",  "STATUS",        "DTSTART",
-    "DTEND",  "DURATION", "RECURRENCE-ID", "X-MICROSOFT-CDO-ALLDAYEVENT",
-    "EXRULE", "RRULE",    "EXDATE",        "RDATE"};
-
-typedef struct {
-    int line;
-    GString *values[PROPERTY_COUNT];
-    bool moves_later_repeats;
-} Event;
-
+// These are trees, since names that share a hash would make a hash table quadratic.
 typedef struct {
     CalendarDraft *draft;
-    GArray *events;
-    GTree *moved;    // UID -> the set of days whose repeats other events replace
-    int depth;       // of BEGIN and END
-    int event_depth; // that of the event being read, or 0
-    int series_count;
+    GTree *moved; // UID -> its RECURRENCE-IDs, each followed by a line end
+    GTree *zones; // name -> GTimeZone, or NULL if there is no such zone
+    int64_t searched_days;
 } Reader;
 
-static const char *value_of(const Event *event, Property property) {
-    return event->values[property] ? event->values[property]->str : "";
+// One event on its way into the draft. An occurrence is known by the day on which it starts.
+typedef struct {
+    Reader *reader;
+    const IcsEvent *event;
+    IcsMoment start;
+    GTimeZone *zone; // in which its times in UTC are read; NULL takes them as written
+    int start_day, start_second;
+    int days_later, day_count; // its whole days, from its start day
+    GHashTable *excluded;
+} Series;
+
+// Occurrences that follow each other with no exception between them.
+typedef struct {
+    int days[LONGEST_LISTED_RUN];
+    int count, last_day;
+} Run;
+
+static void note(const Series *series, NoteRank rank, const char *what, const char *detail) {
+    const char *name = series->event->values[ICS_SUMMARY];
+    draft_note(series->reader->draft, rank, series->event->line, "'%.*s' %s%.100s",
+               *name ? (int)MIN(strcspn(name, "\n"), 60) : 60, *name ? name : "an event", what,
+               detail);
 }
 
-static void clear_event(void *pointer) {
-    Event *event = pointer;
-    for (int i = 0; i < PROPERTY_COUNT; i++)
-        if (event->values[i])
-            g_string_free(event->values[i], true);
-}
+// Times
 
-static void note(Reader *reader, const Event *event, const char *what, const char *detail) {
-    draft_note(reader->draft, event->line, "'%.60s' %s%.100s",
-               *value_of(event, SUMMARY) ? value_of(event, SUMMARY) : "an event", what, detail);
-}
-
-// Lines and properties
-
-// Takes one line from `text`, with those that continue it. Gives how many that was.
-static int unfold_line(const char **text, GString *line) {
-    int count = 0;
-    g_string_truncate(line, 0);
-    do {
-        size_t size = strcspn(*text, "\n");
-        g_string_append_len(line, *text, (gssize)size);
-        *text += size;
-        count++;
-    } while (scan_char(text, "\n") && scan_char(text, " \t"));
-    return count;
-}
-
-// Ends `line` at its first colon outside quotes, and gives what follows; or NULL.
-static char *cut_value(char *line) {
-    for (bool quoted = false; *line; line++) {
-        quoted ^= *line == '"';
-        if (*line == ':' && !quoted) {
-            *line = '\0';
-            return g_strstrip(line + 1);
-        }
-    }
-    return NULL;
-}
-
-static void unescape(char *text) {
-    char *out = text;
-    for (const char *in = text; *in; in++) {
-        bool escaped = *in == '\\' && in[1];
-        in += escaped;
-        *out++ = escaped && g_ascii_tolower(*in) == 'n' ? ' ' : *in;
-    }
-    *out = '\0';
-}
-
-static void keep_property(Event *event, char *head, char *value) {
-    const char *name = strsep(&head, ";");
-    for (int i = 0; i < PROPERTY_COUNT; i++) {
-        if (g_ascii_strcasecmp(name, PROPERTIES[i]))
-            continue;
-        if (i == SUMMARY)
-            unescape(value);
-        if (i == RECURRENCE_ID)
-            event->moves_later_repeats = head && strcasestr(head, "RANGE=");
-        if (!event->values[i])
-            event->values[i] = g_string_new(value);
-        else if (i >= RRULE)
-            g_string_append(g_string_append_c(event->values[i], ','), value);
-    }
-}
-
-static bool take_line(Reader *reader, char *line, int number, Fault *fault) {
-    char *value = cut_value(line);
-    if (!value)
-        return true;
-    bool is_event = !g_ascii_strcasecmp(value, "VEVENT");
-    if (!g_ascii_strcasecmp(g_strstrip(line), "BEGIN")) {
-        reader->depth++;
-        if (is_event && reader->event_depth)
-            return fault_invalid(fault, NULL, "an event begins before the last one's END:VEVENT");
-        if (is_event && reader->events->len == DRAFT_MAX_ENTRIES)
-            return fault_set(fault, FAULT_TOO_LARGE, "a calendar is limited to %d events",
-                             DRAFT_MAX_ENTRIES);
-        if (is_event) {
-            reader->event_depth = reader->depth;
-            g_array_append_vals(reader->events, &(Event){.line = number}, 1);
-        } else if (!g_ascii_strcasecmp(value, "VTODO") || !g_ascii_strcasecmp(value, "VJOURNAL")) {
-            draft_note(reader->draft, number, "a %s was left out: it is not an event", value);
-        }
-    } else if (!g_ascii_strcasecmp(line, "END")) {
-        if (reader->depth == reader->event_depth)
-            reader->event_depth = 0;
-        reader->depth -= reader->depth > 0;
-    } else if (reader->event_depth && reader->depth == reader->event_depth) {
-        keep_property(&g_array_index(reader->events, Event, reader->events->len - 1), line, value);
-    }
-    return true;
-}
-
-static bool collect_events(Reader *reader, const char *text, Fault *fault) {
-    g_autoptr(GString) line = g_string_new(NULL);
-    int number = 0;
-    while (*text) {
-        int first = number + 1;
-        number += unfold_line(&text, line);
-        if (!take_line(reader, line->str, first, fault))
-            return draft_blame_line(fault, first);
-    }
-    if (!reader->depth)
-        return true;
-    fault_invalid(fault, NULL, "the file ends before END:VCALENDAR, so it may be cut short");
-    return draft_blame_line(fault, number);
-}
-
-// Events
-
-static int compare_uids(const void *a, const void *b, void *context G_GNUC_UNUSED) {
-    return strcmp(a, b);
-}
-
-static void collect_moved(Reader *reader, const Event *event) {
-    IcsMoment moment;
-    if (!ics_parse_moment(value_of(event, RECURRENCE_ID), &moment))
-        return;
-    GHashTable *days = g_tree_lookup(reader->moved, value_of(event, UID));
-    if (!days) {
-        days = g_hash_table_new(NULL, NULL);
-        g_tree_insert(reader->moved, (char *)value_of(event, UID), days);
-    }
-    g_hash_table_add(days, GINT_TO_POINTER(moment.day));
-    if (event->moves_later_repeats)
-        note(reader, event, "was changed on this date only, not on later ones", "");
-}
-
-static bool read_end(const Event *event, IcsMoment start, IcsMoment *end) {
-    int64_t duration_ns;
+static GTimeZone *find_zone(Reader *reader, const char *name) {
+    void *zone = NULL;
     Fault ignored;
-    *end = start;
-    if (event->values[DTEND])
-        return ics_parse_moment(value_of(event, DTEND), end);
-    if (!event->values[DURATION])
-        return true;
-    if (!duration_parse(value_of(event, DURATION), &duration_ns, &ignored))
+    if (*name && !g_tree_lookup_extended(reader->zones, name, NULL, &zone) &&
+        g_tree_nnodes(reader->zones) < MOST_ZONES) {
+        zone = zone_open(name, &ignored);
+        g_tree_insert(reader->zones, g_strdup(name), zone);
+    }
+    return zone;
+}
+
+static int64_t local_in(GTimeZone *zone, IcsMoment moment) {
+    return moment.is_utc && zone ? zone_local_s(zone, moment.local_s) : moment.local_s;
+}
+
+// The day that has begun by then, where 23:59 is meant as midnight.
+static int day_ending(int64_t local_s) {
+    return (int)floor_div(local_s + 60, S_PER_DAY);
+}
+
+// Writers put a local midnight into UTC, or merely add a Z to it. So the zone that is meant is one
+// in which it is midnight.
+static GTimeZone *zone_of_midnight(const Series *series, IcsMoment moment, GTimeZone *otherwise) {
+    GTimeZone *zones[] = {NULL, find_zone(series->reader, series->event->file_zone),
+                          series->reader->draft->zone};
+    for (size_t i = 0; i < G_N_ELEMENTS(zones); i++)
+        if (floor_mod(local_in(zones[i], moment) + 60, S_PER_DAY) <= 60)
+            return zones[i];
+    return otherwise;
+}
+
+static GTimeZone *choose_zone(const Series *series) {
+    Reader *reader = series->reader;
+    const IcsEvent *event = series->event;
+    GTimeZone *usual = find_zone(reader, event->file_zone) ?: reader->draft->zone;
+    if (series->start.is_utc)
+        return zone_of_midnight(series, series->start, usual);
+    return find_zone(reader, event->start_zone) ?: usual;
+}
+
+static int64_t local_of(const Series *series, IcsMoment moment) {
+    return local_in(series->start.has_time ? series->zone : zone_of_midnight(series, moment, NULL),
+                    moment);
+}
+
+static bool is_flagged_all_day(const Series *series) {
+    return series->start.has_time &&
+           !g_ascii_strcasecmp(series->event->values[ICS_ALL_DAY_FLAG], "TRUE");
+}
+
+// An event that says that it lasts all day starts at some zone's midnight, so the nearest is meant.
+static int day_of(const Series *series, IcsMoment moment) {
+    int64_t local_s = local_of(series, moment);
+    bool rounds = is_flagged_all_day(series) && moment.is_utc;
+    return (int)floor_div(local_s + (rounds ? S_PER_DAY / 2 : 0), S_PER_DAY);
+}
+
+static bool read_end(const Series *series, IcsMoment *end) {
+    const char *const *values = series->event->values;
+    int64_t duration_ns = 0;
+    Fault ignored;
+    if (*values[ICS_DTEND])
+        return ics_parse_moment(values[ICS_DTEND], end);
+    if (*values[ICS_DURATION] && !duration_parse(values[ICS_DURATION], &duration_ns, &ignored))
         return false;
-    *end = (IcsMoment){start.day + (int)(duration_ns / NS_PER_DAY), duration_ns % NS_PER_DAY != 0};
+    *end = (IcsMoment){local_of(series, series->start) + duration_ns / NS_PER_S, true, false};
     return true;
 }
 
-// Gives why the event has no whole days, or NULL. Many writers end a single day on that same day,
-// and some give a whole day as midnight to midnight or to 23:59.
-static const char *read_span(const Event *event, CalendarEntry *entry) {
-    IcsMoment start, end;
-    if (!ics_parse_moment(value_of(event, DTSTART), &start) || !read_end(event, start, &end))
-        return "its start or end is not a date";
-    if (end.hhmmss >= LAST_MINUTE_HHMMSS)
-        end = (IcsMoment){end.day + 1, 0};
-    bool flagged = !g_ascii_strcasecmp(value_of(event, ALL_DAY_FLAG), "TRUE");
-    bool whole_days = start.hhmmss == 0 && (flagged || (end.hhmmss <= 0 && end.day > start.day));
-    if (start.hhmmss != ICS_NO_TIME && !whole_days)
-        return "it is not an all-day event";
-    if (end.day < start.day)
+// Gives what is wrong with the event's start and end, or NULL. Many writers end a single day on
+// that same day.
+static const char *read_span(Series *series) {
+    IcsMoment end;
+    if (!ics_parse_moment(series->event->values[ICS_DTSTART], &series->start))
+        return "its start is not a date";
+    series->zone = choose_zone(series);
+    if (!read_end(series, &end))
+        return "its end is not a date";
+    int64_t start_s = local_of(series, series->start), end_s = local_of(series, end);
+    bool flagged = is_flagged_all_day(series);
+    series->start_day = day_of(series, series->start);
+    series->start_second = flagged ? 0 : (int)floor_mod(start_s, S_PER_DAY);
+    series->days_later = series->start_second > 60;
+    int days = flagged ? (int)floor_div(end_s - start_s + S_PER_DAY / 2, S_PER_DAY)
+                       : day_ending(end_s) - series->start_day;
+    if (days < 0)
         return "it ends before it begins";
-    if (end.day - start.day > LONGEST_EVENT_DAYS || start.day > LAST_DAY)
+    if (days > LONGEST_EVENT_DAYS || series->start_day > LAST_DAY)
         return "it lasts over ten years, or lies past 2199";
-    entry->first_day = start.day;
-    entry->last_day = MAX(start.day, end.day - 1);
+    series->day_count =
+        series->start.has_time && !flagged ? days - series->days_later : MAX(days, 1);
     return NULL;
 }
 
-static GArray *read_days(Reader *reader, const Event *event, Property property) {
+// Occurrences
+
+static bool add_entry(const Series *series, int day, int last_start_day, const char *repeat,
+                      Fault *fault) {
+    int first_day = day + series->days_later;
+    int until_day = last_start_day == NO_END ? NO_END : last_start_day + series->days_later;
+    int last_day = (repeat ? first_day : until_day) + series->day_count - 1;
+    CalendarEntry entry = {first_day, last_day, repeat, repeat ? until_day : NO_END,
+                           series->event->values[ICS_SUMMARY]};
+    return draft_add(series->reader->draft, entry, series->event->line, fault);
+}
+
+static bool is_excluded(const Series *series, int day) {
+    return g_hash_table_contains(series->excluded, GINT_TO_POINTER(day));
+}
+
+static bool add_once(const Series *series, int day, Fault *fault) {
+    return is_excluded(series, day) || add_entry(series, day, day, NULL, fault);
+}
+
+// Occurrences that touch become one range.
+static bool add_listed(const Series *series, const Run *run, Fault *fault) {
+    for (int first = 0, last = 0; first < run->count; first = ++last) {
+        while (last + 1 < run->count && run->days[last + 1] <= run->days[last] + series->day_count)
+            last++;
+        if (!add_entry(series, run->days[first], run->days[last], NULL, fault))
+            return false;
+    }
+    return true;
+}
+
+static bool add_run(const Series *series, const char *rule, const Run *run, Fault *fault) {
+    Repeat repeat;
+    if (!run->count)
+        return true;
+    repeat_parse(rule, run->days[0] + series->days_later, &repeat);
+    g_autofree char *spelling = run->count > 1 ? repeat_spell(rule, &repeat) : NULL;
+    bool is_short = run->count <= LONGEST_LISTED_RUN && run->last_day != NO_END;
+    if (!spelling || (is_short && !g_str_has_prefix(spelling, "yearly")))
+        return add_listed(series, run, fault);
+    return add_entry(series, run->days[0], run->last_day, spelling, fault);
+}
+
+// An entry has no exceptions, so each one ends a run and the next begins after it.
+static bool add_runs(const Series *series, const char *text, const DayRule *rule, int count,
+                     int until_day, Fault *fault) {
+    DayWalk walk;
+    Run run = {0};
+    int day = NO_DAY, last_day = MIN(until_day, LAST_DAY - series->days_later);
+    day_walk_start(&walk, rule, series->start_day, last_day);
+    for (; count && (day = day_walk_next(&walk)) != NO_DAY; count--) {
+        if (is_excluded(series, day)) {
+            if (!add_run(series, text, &run, fault))
+                return false;
+            run.count = 0;
+            continue;
+        }
+        if (run.count < LONGEST_LISTED_RUN)
+            run.days[run.count] = day;
+        run.count++;
+        run.last_day = day;
+    }
+    if (count && until_day >= LAST_DAY)
+        run.last_day = NO_END;
+    series->reader->searched_days += MAX((count ? last_day : day) - series->start_day, 0);
+    if (series->reader->searched_days > MOST_SEARCHED_DAYS)
+        return fault_set(fault, FAULT_TOO_LARGE, "a calendar is limited to %d endless series",
+                         DRAFT_MAX_REPEATING);
+    return add_run(series, text, &run, fault);
+}
+
+static bool add_rule(const Series *series, const char *written, Fault *fault) {
+    const char *excluding = series->event->values[ICS_EXRULE];
+    int count = INT_MAX;
+    IcsMoment until = {.local_s = (LAST_DAY + 1) * S_PER_DAY};
+    g_autofree char *bare = ics_split_rule(written, &count, &until);
+    g_autofree char *text = g_strconcat(bare ?: "", series->days_later ? ";X-LATER=1" : "", NULL);
+    Repeat repeat;
+    if (*excluding || !g_str_is_ascii(text) || !strstr(text, "FREQ=") ||
+        !repeat_parse(text, series->start_day + series->days_later, &repeat)) {
+        note(series, NOTE_ON_DAYS, "counts on its first date only, since this rule is not read: ",
+             *excluding ? excluding : written);
+        return add_once(series, series->start_day, fault);
+    }
+    int64_t until_s = local_of(series, until) - (until.has_time ? series->start_second : 0);
+    int until_day = is_flagged_all_day(series) && floor_mod(until_s, S_PER_DAY) < S_PER_DAY - 60
+                        ? day_of(series, until)
+                        : (int)floor_div(until_s, S_PER_DAY);
+    // Feeds start such rules on any day long ago, which is not worth a note.
+    if (series->start_day >= series->reader->draft->today &&
+        (until_day < series->start_day ||
+         !repeat_begins_on(&repeat, series->start_day + series->days_later)))
+        note(series, NOTE_ON_DAYS, "starts on a date that does not count, since it is not one of ",
+             written);
+    return add_runs(series, text, &repeat.rule, count, until_day, fault);
+}
+
+static GArray *read_days(const Series *series, const char *values) {
     GArray *days = g_array_new(false, false, sizeof(int));
-    g_autofree char *list = g_strdup(value_of(event, property));
-    for (char *rest = list, *item; (item = strsep(&rest, ","));) {
+    g_autofree char *list = g_strdup(values);
+    for (char *rest = list, *item; (item = strsep(&rest, ",\n"));) {
         IcsMoment moment;
-        if (ics_parse_moment(g_strstrip(item), &moment) && moment.day <= LAST_DAY)
-            g_array_append_val(days, moment.day);
+        int day = ics_parse_moment(g_strstrip(item), &moment) ? day_of(series, moment) : NO_END;
+        if (day <= LAST_DAY)
+            g_array_append_val(days, day);
         else if (*item)
-            note(reader, event, "has an added or excluded date that was not honoured: ", item);
+            note(series, NOTE_ON_DAYS,
+                 "has an added or excluded date that was not honoured: ", item);
     }
     return days;
 }
 
-// One event on its way into the draft.
-typedef struct {
-    CalendarDraft *draft;
-    int line;
-    CalendarEntry entry;
-    GHashTable *excluded, *moved; // sets of days; `moved` may be NULL
-} Series;
-
-static bool is_kept(const Series *series, int day) {
-    return !g_hash_table_contains(series->excluded, GINT_TO_POINTER(day)) &&
-           !(series->moved && g_hash_table_contains(series->moved, GINT_TO_POINTER(day)));
+static void exclude(const Series *series, const char *values) {
+    g_autoptr(GArray) days = read_days(series, values);
+    for (guint i = 0; i < days->len; i++)
+        g_hash_table_add(series->excluded, GINT_TO_POINTER(g_array_index(days, int, i)));
 }
 
-// Adds the repeats that begin from `first_day` to `until_day`; none for NO_DAY.
-static bool add_run(const Series *series, int first_day, int until_day, Fault *fault) {
-    if (first_day == NO_DAY)
-        return true;
-    CalendarEntry run = series->entry;
-    run.last_day += first_day - run.first_day;
-    run.first_day = first_day;
-    run.until_day = until_day;
-    if (first_day == until_day)
-        run = (CalendarEntry){first_day, run.last_day, .until_day = NO_END, .name = run.name};
-    return draft_add(series->draft, run, series->line, fault);
-}
-
-static bool add_once(const Series *series, int day, Fault *fault) {
-    return !is_kept(series, day) || add_run(series, day, day, fault);
-}
-
-// An entry has no exceptions, so each one ends a run of years and the next begins after it.
-static bool add_yearly(const Series *series, int count, Fault *fault) {
-    const CalendarEntry *entry = &series->entry;
-    int run_first = NO_DAY, run_last = NO_DAY;
-    for (int year = day_to_civil(entry->first_day).year; year <= LAST_YEAR; year++) {
-        int day = calendar_entry_day_in(entry, year);
-        if (day == NO_DAY)
-            continue;
-        if (day > entry->until_day || !count--)
-            return add_run(series, run_first, run_last, fault);
-        if (is_kept(series, day)) {
-            run_first = run_first == NO_DAY ? day : run_first;
-            run_last = day;
-            continue;
-        }
-        if (!add_run(series, run_first, run_last, fault))
-            return false;
-        run_first = NO_DAY;
-    }
-    return add_run(series, run_first, NO_END, fault);
-}
-
-static bool add_repeats(Reader *reader, const Event *event, Series *series, Fault *fault) {
-    int count;
-    if (!*value_of(event, RRULE))
-        return add_once(series, series->entry.first_day, fault);
-    if (event->values[EXRULE] ||
-        !ics_parse_repeat(value_of(event, RRULE), &series->entry, &count)) {
-        note(reader, event, "counts on its first date only: it is not a plain yearly repeat, but ",
-             value_of(event, event->values[EXRULE] ? EXRULE : RRULE));
-        return add_once(series, series->entry.first_day, fault);
-    }
-    if (++reader->series_count > DRAFT_MAX_YEARLY)
-        return fault_set(fault, FAULT_TOO_LARGE, "a calendar is limited to %d yearly events",
-                         DRAFT_MAX_YEARLY);
-    return add_yearly(series, count, fault);
-}
-
-static bool add_event(Reader *reader, const Event *event, Fault *fault) {
-    Series series = {reader->draft, event->line, .entry.name = value_of(event, SUMMARY)};
-    const char *cause = g_ascii_strcasecmp(value_of(event, STATUS), "CANCELLED")
-                            ? read_span(event, &series.entry)
-                            : "it is cancelled";
-    if (cause) {
-        note(reader, event, "was left out: ", cause);
-        return true;
-    }
-    g_autoptr(GArray) excluded_days = read_days(reader, event, EXDATE);
+static bool add_occurrences(Series *series, Fault *fault) {
+    const char *const *values = series->event->values;
     g_autoptr(GHashTable) excluded = g_hash_table_new(NULL, NULL);
-    for (guint i = 0; i < excluded_days->len; i++)
-        g_hash_table_add(excluded, GINT_TO_POINTER(g_array_index(excluded_days, int, i)));
-    series.excluded = excluded;
-    if (!event->values[RECURRENCE_ID])
-        series.moved = g_tree_lookup(reader->moved, value_of(event, UID));
-
-    g_autoptr(GArray) added_days = read_days(reader, event, RDATE);
-    for (guint i = 0; i < added_days->len; i++)
-        if (!add_once(&series, g_array_index(added_days, int, i), fault))
+    series->excluded = excluded;
+    exclude(series, values[ICS_EXDATE]);
+    bool replaces = *values[ICS_RECURRENCE_ID];
+    GString *moved = replaces ? NULL : g_tree_lookup(series->reader->moved, values[ICS_UID]);
+    if (moved) {
+        exclude(series, moved->str);
+        g_tree_remove(series->reader->moved, values[ICS_UID]);
+    }
+    g_autoptr(GArray) added = read_days(series, values[ICS_RDATE]);
+    for (guint i = 0; i < added->len; i++) {
+        int day = g_array_index(added, int, i);
+        if (day != series->start_day && !add_once(series, day, fault))
             return false;
-    return add_repeats(reader, event, &series, fault);
+    }
+    if (!*values[ICS_RRULE])
+        return add_once(series, series->start_day, fault);
+    g_autofree char *rules = g_strdup(values[ICS_RRULE]);
+    for (char *rest = rules; rest;)
+        if (!add_rule(series, strsep(&rest, "\n"), fault))
+            return false;
+    return true;
+}
+
+// Events
+
+static bool leave_out(const Series *series, NoteRank rank, const char *cause) {
+    note(series, rank, "was left out: ", cause);
+    return true;
+}
+
+static bool add_event(void *context, const IcsEvent *event, Fault *fault) {
+    Series series = {context, .event = event};
+    EntryFilter *filter = series.reader->draft->filter;
+    const char *const *values = event->values;
+    g_autofree char *text = g_strjoin("\n", values[ICS_SUMMARY], values[ICS_DESCRIPTION],
+                                      values[ICS_CATEGORIES], values[ICS_SPECIAL_DAY], NULL);
+    if (!entry_filter_wants(filter, text))
+        return true;
+    if (event->is_task)
+        return leave_out(&series, NOTE_ASIDE, "a VTODO or VJOURNAL is not an event");
+    if (*values[ICS_RECURRENCE_ID] && event->moves_later_repeats)
+        note(&series, NOTE_ON_DAYS, "was changed on this date only, not on later ones", "");
+    if (!g_ascii_strcasecmp(values[ICS_STATUS], "CANCELLED"))
+        return leave_out(&series, NOTE_ASIDE, "it is cancelled");
+    if (!g_ascii_strcasecmp(values[ICS_SPECIAL_DAY], "ALTERNATE-WORKDAY") &&
+        !entry_filter_asks_for(filter, "workday"))
+        return leave_out(&series, NOTE_ON_DAYS,
+                         "it is marked as a working day; match=alternate-workday gives those");
+    const char *cause = read_span(&series);
+    if (cause)
+        return leave_out(&series, NOTE_ON_DAYS, cause);
+    if (series.day_count < 1)
+        return leave_out(&series, NOTE_ASIDE, "it is not an all-day event");
+    entry_filter_review(filter, text,
+                        values[*values[ICS_CATEGORIES] ? ICS_CATEGORIES : ICS_DESCRIPTION]);
+    return add_occurrences(&series, fault);
+}
+
+static bool collect_moved(void *context, const IcsEvent *event, Fault *fault G_GNUC_UNUSED) {
+    Reader *reader = context;
+    if (!*event->values[ICS_RECURRENCE_ID])
+        return true;
+    GString *moments = g_tree_lookup(reader->moved, event->values[ICS_UID]);
+    if (!moments) {
+        moments = g_string_new(NULL);
+        g_tree_insert(reader->moved, g_strdup(event->values[ICS_UID]), moments);
+    }
+    g_string_append_printf(moments, "%s\n", event->values[ICS_RECURRENCE_ID]);
+    return true;
+}
+
+static int compare_names(const void *a, const void *b, void *context G_GNUC_UNUSED) {
+    return strcmp(a, b);
+}
+
+static void free_moments(void *moments) {
+    g_string_free(moments, true);
+}
+
+static void free_zone(void *zone) {
+    if (zone)
+        g_time_zone_unref(zone);
 }
 
 bool ics_detect(const char *text) {
@@ -327,21 +362,14 @@ bool ics_detect(const char *text) {
 bool ics_read(const char *text, CalendarDraft *draft, Fault *fault) {
     if (!strchr(text, '\n'))
         return fault_invalid(fault, NULL, DRAFT_NO_LINE_ENDS);
-    g_autoptr(GArray) events = g_array_new(false, false, sizeof(Event));
-    g_array_set_clear_func(events, clear_event);
-    // Not a hash table, which UIDs that share a hash would make quadratic.
-    g_autoptr(GTree) moved =
-        g_tree_new_full(compare_uids, NULL, NULL, (GDestroyNotify)g_hash_table_unref);
-    Reader reader = {.draft = draft, .events = events, .moved = moved};
-    if (!collect_events(&reader, text, fault))
+    g_autoptr(GTree) moved = g_tree_new_full(compare_names, NULL, g_free, free_moments);
+    g_autoptr(GTree) zones = g_tree_new_full(compare_names, NULL, g_free, free_zone);
+    Reader reader = {draft, moved, .zones = zones};
+    if (!ics_each_event(text, collect_moved, &reader, fault) ||
+        !ics_each_event(text, add_event, &reader, fault))
         return false;
-    for (guint i = 0; i < events->len; i++)
-        collect_moved(&reader, &g_array_index(events, Event, i));
-    for (guint i = 0; i < events->len; i++)
-        if (!add_event(&reader, &g_array_index(events, Event, i), fault))
-            return draft_blame_line(fault, g_array_index(events, Event, i).line);
-    if (draft->notes->len && !draft->entries->len)
-        return fault_invalid(fault, NULL, "there is no all-day event to use; %s",
-                             (char *)draft->notes->pdata[0]);
+    g_auto(GStrv) notes = draft_notes(draft);
+    if (*notes && !draft->entries->len)
+        return fault_invalid(fault, NULL, "there is no all-day event to use; %s", *notes);
     return true;
 }

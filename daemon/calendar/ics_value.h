@@ -1,17 +1,17 @@
 // The values of the iCalendar properties that say when an event is.
 #pragma once
 
-#include "calendar/calendar_draft.h"
+#include "base/fault.h"
 
-enum { ICS_NO_TIME = -1 };
+#include <stdint.h>
 
 typedef struct {
-    int day;
-    int hhmmss; // as a decimal number, in whatever zone it was written; or ICS_NO_TIME
+    int64_t local_s; // as written, since 1970-01-01
+    bool has_time, is_utc;
 } IcsMoment;
 
-// 20271225 or 20271225T000000Z.
+// 20271225, 20271225T090000 or 20271225T080000Z.
 bool ics_parse_moment(const char *text, IcsMoment *moment);
-// Makes `entry` repeat as the RRULE says, `count` times (INT_MAX if that is open). False if it is
-// not a yearly rule that an entry can hold, or the entry's first day is not one of its days.
-bool ics_parse_repeat(const char *rule, CalendarEntry *entry, int *count);
+// Takes the ends from an RRULE, and gives the rest for calendar/repeat.h; or NULL if one is bad.
+// `count` and `until` stay as they are unless it has them. The caller frees the result.
+char *ics_split_rule(const char *rule, int *count, IcsMoment *until);

@@ -37,7 +37,8 @@ static void check(const Case *cases, size_t count) {
         g_autoptr(Calendar) calendar = parse(each->text, &notes);
         g_autofree char *text = g_strchomp(g_strdup(calendar_text(calendar)));
         assert_string_equal(text, each->expected);
-        assert_int_equal(g_strv_length(notes), each->note != NULL);
+        if (g_strv_length(notes) != (each->note != NULL))
+            fail_msg("%s has %u notes: %s", each->text, g_strv_length(notes), notes[0] ?: "");
         if (each->note)
             assert_contains(notes[0], each->note);
         assert_reads_back(calendar);
@@ -83,7 +84,7 @@ TEST(lists_are_read_as_people_save_them) {
         {"# a\n\n; b\n// c\n,,\n-----\n03.04.2027\n04/04/2027", "2027-04-03\n2027-04-04", NULL},
         {"2027/28 holidays\n2027-12-26\n2027-12-25", "2027-12-25\n2027-12-26", "line 1: '2027/28"},
         {"Date;Name\n25.12.2027;F\u00eate \u2013 No\u00ebl;;",
-         "2027-12-25 # F\u00eate \u2013 No\u00ebl", "title"},
+         "2027-12-25 # F\u00eate \u2013 No\u00ebl", NULL},
         {"\"2027-12-25\",\"Yule, \"\"old\"\"\"", "2027-12-25 # Yule, \"old\"", NULL},
         {"Boxing Day,2027-12-26", "2027-12-26 # Boxing Day", NULL},
         {"4th of July\t2027-07-05\n", "2027-07-05 # 4th of July", NULL},
@@ -112,12 +113,106 @@ TEST(lists_are_read_as_people_save_them) {
     check(CASES, G_N_ELEMENTS(CASES));
 }
 
+TEST(a_range_has_many_spellings) {
+    static const char *const SPELLINGS[] = {
+        "25 Oct 2027 - 29 Oct Half term",
+        "2027-10-25 - 29 Half term",
+        "2027-10-25..29 Half term",
+        "2027/10/25\uff5e2027/10/29 Half term",
+        "2027/10/25(月)\u301c10/29 Half term",
+        "2027年10月25日\uff5e29日 Half term",
+        "2027-10-25/2027-10-29 Half term",
+        "25-29 October 2027 Half term",
+        "25 Oct-29 Oct 2027 Half term",
+        "Oct 25\u201329, 2027 Half term",
+        "25.-29.10.2027 Half term",
+        "25.10 - 29.10.2027 Half term",
+        "25.10. bis 29.10.2027 Half term",
+        "10/25-10/29/2027 Half term",
+        "Mon 25th to Fri 29th October 2027: Half term",
+        "Half term: Monday 25 October to Friday 29 October 2027",
+        "Half term - 25-29 Oct 2027",
+        "Half term (25-29 Oct 2027)",
+        "Half term;25.10.;29.10.2027",
+        "Half term,2027-10-25,2027-10-29",
+        "2027-10-25 00:00:00\t2027-10-29 00:00:00\tHalf term",
+        "\"Half term\",\"Oct 25, 2027\",\"Oct 29, 2027\"",
+        "start,end,name\n2027-10-25,2027-10-29,Half term",
+        "sep=;\nName;endDate;startDate\nHalf term;29.10.2027;25.10.2027",
+        "| Holiday | First day | Last day |\n|---|:-:|---|\n| Half term | 25 Oct | 29 Oct 2027 |",
+        "Year,Dates,Name\n2027,25-29 Oct,\"Half\nterm\"",
+        "Subject,Start Date,Start Time,End Date\nHalf term,10/25/2027,8:00 AM,10/29/2027",
+        "Subject,Start Date,End Date,End Time\nHalf term,10/25/2027,10/30/2027,12:00:00 AM",
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(SPELLINGS); i++)
+        check(&(Case){SPELLINGS[i], "2027-10-25..2027-10-29 # Half term", NULL}, 1);
+}
+
+TEST(a_file_settles_what_a_row_cannot) {
+    static const Case CASES[] = {
+        {"07/05/2027,Off\n12/25/2027,Xmas", "2027-07-05 # Off\n2027-12-25 # Xmas", NULL},
+        {"07/05/2027,Off\n25/12/2027,Xmas", "2027-05-07 # Off\n2027-12-25 # Xmas", NULL},
+        {"01.05.27\n25.12.27", "2027-05-01\n2027-12-25", NULL},
+        {"Easter: 28 March 2027\nXmas - 25 Dec 2027", "2027-03-28 # Easter\n2027-12-25 # Xmas",
+         NULL},
+        {"Holidays 2027\n25 Dec Xmas", "2027-12-25 # Xmas", "title"},
+        {"24 Dec 2027 - 2 Jan\n20 Dec - 3 Jan 2029",
+         "2027-12-24..2028-01-02\n2028-12-20..2029-01-03", NULL},
+        {"year,month,day,name\n2027,3,4,Off", "2027-03-04 # Off", NULL},
+        {"#,Date,Name\n1,Dec 25, 2027,Xmas", "2027-12-25 # Xmas", NULL},
+        {";date;name\n;25.12.2027;Xmas", "2027-12-25 # Xmas", NULL},
+        {"start,end,name\n2027-12-25,,Xmas", "2027-12-25 # Xmas", NULL},
+        {"date,is_holiday\n2027-12-24,0\n2027-12-25,1", "2027-12-25", "no day off"},
+    };
+    check(CASES, G_N_ELEMENTS(CASES));
+}
+
+TEST(no_date_is_lost_in_a_name) {
+    static const Case CASES[] = {
+        {"date,observed,name\n2027-12-25,2027-12-27,Xmas", "2027-12-25 # Xmas", "does not count"},
+        {"2027-12-25 & 26 Xmas", "2027-12-25 # & 26 Xmas", "does not count"},
+        {"2027-12-25 Xmas, also 26.12.", "2027-12-25 # Xmas, also 26.12.", "does not count"},
+        {"25, 26 Dec 2027\n", "2027-12-26", "row's number"},
+        {"2027-03-05 - 6th form day", "2027-03-05 # 6th form day", "does not count"},
+        {"2027-03-05 - 12 noon close", "2027-03-05 # 12 noon close", "does not count"},
+        {"2027-03-05 - 12:30 close", "2027-03-05 # 12:30 close", NULL},
+        {"2027-03-05 - 100 years", "2027-03-05 # 100 years", NULL},
+    };
+    check(CASES, G_N_ELEMENTS(CASES));
+}
+
+TEST(every_rule_gives_its_days) {
+    static const Case CASES[] = {
+        {ICS(EVENT(XMAS "RRULE:FREQ=DAILY;COUNT=5\nEXDATE:20271227")),
+         "2027-12-25..2027-12-26\n2027-12-28..2027-12-29", NULL},
+        {ICS(EVENT(XMAS "RRULE:FREQ=WEEKLY;INTERVAL=2")), "2027-12-25 [FREQ=WEEKLY;INTERVAL=2]",
+         NULL},
+        {ICS(EVENT(XMAS "RRULE:FREQ=WEEKLY;COUNT=53")), "2027-12-25 [FREQ=WEEKLY until 2028-12-23]",
+         NULL},
+        {ICS(EVENT("DTSTART:20270625\nRRULE:FREQ=YEARLY;COUNT=2;BYMONTH=6;BYDAY=FR;BYMONTHDAY=19,"
+                   "20,21,22,23,24,25")),
+         "2027-06-25\n2028-06-23", NULL},
+        {ICS(EVENT("DTSTART:20271022T150000\nDTEND:20271101T080000")), "2027-10-23..2027-10-31",
+         NULL},
+        {ICS(EVENT("DTSTART:20271022T150000\nDTEND:20271025T080000\nRRULE:FREQ=WEEKLY;BYDAY=FR")),
+         "2027-10-23..2027-10-24 [FREQ=WEEKLY;BYDAY=FR;X-LATER=1]", NULL},
+        {ICS("X-WR-TIMEZONE:Asia/Tokyo\n" EVENT(
+             "DTSTART:20271224T150000Z\nDTEND:20271225T150000Z")),
+         "2027-12-25", NULL},
+        {ICS(EVENT(
+             "DTSTART:20271224T230000Z\nDTEND:20271225T230000Z\nX-MICROSOFT-CDO-ALLDAYEVENT:TRUE")),
+         "2027-12-25", NULL},
+    };
+    check(CASES, G_N_ELEMENTS(CASES));
+}
+
 TEST(what_is_unclear_is_refused_with_its_line) {
     static const struct {
         const char *text, *cause;
         int line;
     } CASES[] = {
-        {"25/12/2027\n\n03/04/2027", "2027-04-03 or 2027-03-04", 3},
+        {"04/04/2027\n\n03/04/2027", "2027-04-03 or 2027-03-04", 3},
+        {"25/12/2027\n12/26/2027\n03/04/2027", "could be", 3},
         {"25.12.27", "could be", 1},
         {"2027-02-29\n", "no date", 1},
         {"12.25.2027\n", "no date", 1},
@@ -131,11 +226,19 @@ TEST(what_is_unclear_is_refused_with_its_line) {
         {"Fri 25 Dec 2027\n", "Saturday", 1},
         {"2027-12-24T23:00:00Z\n", "more than a date", 1},
         {"2027-12-26..2027-12-24", "ends", 1},
-        {"2027-12-24..26", "each end", 1},
-        {"2027-12-24 - 26", "each end", 1},
-        {"2027-12-24 - 26.12. Xmas", "no year", 1},
-        {"24 Dec 2027 - 2 Jan", "no year", 1},
-        {"from,to\n2027-12-24,2027-12-26", "two dates", 2},
+        {"2027-12-24..soon", "each end", 1},
+        {"2027-12-24 - 3", "each end", 1},
+        {"28-3 Jan 2028\n", "each end", 1},
+        {"2027-02-24 - 30", "no date", 1},
+        {"2027-12-24,2027-12-26\n2027-12-30,2027-12-31", "two dates", 1},
+        {"Xmas,2027-12-25,2028-12-25\n", "two dates", 1},
+        {"Xmas,2027-12-24,2027-12-25,2027-12-26\n", "two dates", 1},
+        {"start,end\n2027-12-24,soon", "not a date", 2},
+        {"date,name\n,Xmas", "not a date", 2},
+        {"date,name\n", "no date in it", 0},
+        {"25 & 26 Dec 2027\n1 & 2 Jan 2028\n", "date first", 1},
+        {"Autumn 2027\n20 Dec Off\n3 Jan Off", "write its year", 3},
+        {"2027-03-01 [FREQ=WEEKLY;BYDAY=TU]", "not a day of that rule", 1},
         {"2027-11-25 [yearly 3rd thu]", "not that weekday", 1},
         {"2027-11-25 [yearly until 2020-01-01]", "later", 1},
         {"holidays.txt", "no date in it", 0},
@@ -204,10 +307,12 @@ TEST(what_cannot_be_honoured_is_named) {
          "line 3: 'Lunch' was left out: it is not an all-day"},
         {ICS(EVENT("STATUS:CANCELLED\nDTSTART:20271224") EVENT(XMAS)), "2027-12-25", "cancelled"},
         {ICS(EVENT("DTSTART:20270230") EVENT(XMAS)), "2027-12-25", "not a date"},
-        {ICS(EVENT(XMAS "RRULE:FREQ=WEEKLY")), "2027-12-25", "FREQ=WEEKLY"},
-        {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY;INTERVAL=4")), "2027-12-25", "first date only"},
-        {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY;BYMONTH=12,1")), "2027-12-25", "first date only"},
-        {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY;BYDAY=4SA")), "2027-12-25", "first date only"},
+        {ICS(EVENT(XMAS "RRULE:FREQ=HOURLY")), "2027-12-25", "FREQ=HOURLY"},
+        {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY;BYDAY=4SA;COUNT=1")), "2028-01-22", "does not count"},
+        {ICS(EVENT(XMAS "RRULE:FREQ=DAILY;BYMONTH=2;BYMONTHDAY=30") EVENT(XMAS)), "2027-12-25",
+         "does not count"},
+        {ICS(EVENT("DTSTART:20271224\nX-APPLE-SPECIAL-DAY:ALTERNATE-WORKDAY") EVENT(XMAS)),
+         "2027-12-25", "working day"},
         {ICS(EVENT(XMAS "RRULE:FREQ=YEARLY;RSCALE=CHINESE")), "2027-12-25", "first date only"},
     };
     check(CASES, G_N_ELEMENTS(CASES));
@@ -255,6 +360,10 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_date_has_many_spellings),
         cmocka_unit_test(lists_are_read_as_people_save_them),
+        cmocka_unit_test(a_range_has_many_spellings),
+        cmocka_unit_test(a_file_settles_what_a_row_cannot),
+        cmocka_unit_test(no_date_is_lost_in_a_name),
+        cmocka_unit_test(every_rule_gives_its_days),
         cmocka_unit_test(what_is_unclear_is_refused_with_its_line),
         cmocka_unit_test(all_day_events_are_read),
         cmocka_unit_test(yearly_repeats_keep_their_ends_and_exceptions),

@@ -1,0 +1,163 @@
+#include "calendar/ics_event.h"
+
+#include "calendar/calendar_draft.h"
+#include "calendar/scan.h"
+
+#include <string.h>
+
+static const char *const PROPERTIES[ICS_PROPERTY_COUNT] = {"UID",
+                                                           "SUMMARY",
+                                                           "DESCRIPTION",
+                                                           "STATUS",
+                                                           "DTSTART",
+                                                           "DTEND",
+                                                           "DURATION",
+                                                           "RECURRENCE-ID",
+                                                           "X-MICROSOFT-CDO-ALLDAYEVENT",
+                                                           "X-APPLE-SPECIAL-DAY",
+                                                           "EXRULE",
+                                                           "CATEGORIES",
+                                                           "RRULE",
+                                                           "EXDATE",
+                                                           "RDATE"};
+
+typedef struct {
+    IcsVisitor visit;
+    void *context;
+    IcsEvent event;
+    GString *values[ICS_PROPERTY_COUNT];
+    int depth;       // of BEGIN and END
+    int event_depth; // that of the event being read, or 0
+} Reader;
+
+// Takes one line from `text`, with those that continue it. Gives how many that was.
+static int unfold_line(const char **text, GString *line) {
+    int count = 0;
+    g_string_truncate(line, 0);
+    do {
+        size_t size = strcspn(*text, "\n");
+        g_string_append_len(line, *text, (gssize)size);
+        *text += size;
+        count++;
+    } while (scan_char(text, "\n") && scan_char(text, " \t"));
+    return count;
+}
+
+// Ends `line` at its first colon outside quotes, and gives what follows; or NULL.
+static char *cut_value(char *line) {
+    for (bool quoted = false; *line; line++) {
+        quoted ^= *line == '"';
+        if (*line == ':' && !quoted) {
+            *line = '\0';
+            return g_strstrip(line + 1);
+        }
+    }
+    return NULL;
+}
+
+static void unescape(char *text) {
+    char *out = text;
+    for (const char *in = text; *in; in++) {
+        bool escaped = *in == '\\' && in[1];
+        in += escaped;
+        *out++ = escaped && g_ascii_tolower(*in) == 'n' ? '\n' : *in;
+    }
+    *out = '\0';
+}
+
+static void keep_zone(IcsEvent *event, const char *parameters) {
+    const char *name = strcasestr(parameters, "TZID=");
+    if (!name)
+        return;
+    name += strlen("TZID=");
+    scan_char(&name, "\"");
+    g_strlcpy(event->start_zone, name, MIN(sizeof event->start_zone, strcspn(name, "\";") + 1));
+}
+
+static void keep_property(Reader *reader, char *head, char *value) {
+    const char *name = strsep(&head, ";");
+    int i = 0;
+    while (i < ICS_PROPERTY_COUNT && g_ascii_strcasecmp(name, PROPERTIES[i]))
+        i++;
+    if (i == ICS_PROPERTY_COUNT || (reader->values[i]->len && i < ICS_CATEGORIES))
+        return;
+    if (i == ICS_SUMMARY || i == ICS_DESCRIPTION || i == ICS_CATEGORIES)
+        unescape(value);
+    if (i == ICS_RECURRENCE_ID)
+        reader->event.moves_later_repeats = head && strcasestr(head, "RANGE=");
+    if (i == ICS_DTSTART && head)
+        keep_zone(&reader->event, head);
+    if (reader->values[i]->len)
+        g_string_append_c(reader->values[i], '\n');
+    g_string_append(reader->values[i], value);
+}
+
+static bool begin(Reader *reader, const char *component, int number, Fault *fault) {
+    reader->depth++;
+    bool is_task = scan_word(&component, "VTODO VJOURNAL");
+    if (!is_task && !scan_word(&component, "VEVENT"))
+        return true;
+    if (reader->event_depth) {
+        fault_invalid(fault, NULL, "an event begins before the last one's END:VEVENT");
+        return draft_blame_line(fault, number);
+    }
+    reader->event_depth = reader->depth;
+    reader->event.line = number;
+    reader->event.is_task = is_task;
+    *reader->event.start_zone = '\0';
+    for (int i = 0; i < ICS_PROPERTY_COUNT; i++)
+        g_string_truncate(reader->values[i], 0);
+    return true;
+}
+
+static bool end(Reader *reader, Fault *fault) {
+    bool ends_event = reader->depth && reader->depth == reader->event_depth;
+    reader->depth -= reader->depth > 0;
+    if (!ends_event)
+        return true;
+    reader->event_depth = 0;
+    for (int i = 0; i < ICS_PROPERTY_COUNT; i++)
+        reader->event.values[i] = reader->values[i]->str;
+    return reader->visit(reader->context, &reader->event, fault) ||
+           draft_blame_line(fault, reader->event.line);
+}
+
+static bool take_line(Reader *reader, char *line, int number, Fault *fault) {
+    char *value = cut_value(line);
+    if (!value)
+        return true;
+    if (!g_ascii_strcasecmp(g_strstrip(line), "BEGIN"))
+        return begin(reader, value, number, fault);
+    if (!g_ascii_strcasecmp(line, "END"))
+        return end(reader, fault);
+    if (reader->event_depth && reader->depth == reader->event_depth)
+        keep_property(reader, line, value);
+    else if (!g_ascii_strcasecmp(line, "X-WR-TIMEZONE"))
+        g_strlcpy(reader->event.file_zone, value, sizeof reader->event.file_zone);
+    return true;
+}
+
+static bool take_lines(Reader *reader, const char *text, Fault *fault) {
+    g_autoptr(GString) line = g_string_new(NULL);
+    int number = 0;
+    while (*text) {
+        int first = number + 1;
+        number += unfold_line(&text, line);
+        if (!take_line(reader, line->str, first, fault))
+            return false;
+    }
+    if (!reader->depth)
+        return true;
+    fault_invalid(fault, NULL, "the file ends before END:VCALENDAR, so it may be cut short");
+    return draft_blame_line(fault, number);
+}
+
+bool ics_each_event(const char *text, IcsVisitor visit, void *context, Fault *fault) {
+    Reader reader = {visit, .context = context};
+    for (int i = 0; i < ICS_PROPERTY_COUNT; i++)
+        reader.values[i] = g_string_new(NULL);
+    bool read = take_lines(&reader, text, fault);
+    for (int i = 0; i < ICS_PROPERTY_COUNT; i++)
+        g_string_free(reader.values[i], true);
+    return read;
+}
