@@ -144,7 +144,7 @@ def test_the_failure_recipe_sounds_when_a_service_fails(pi):
     pi.sh("cp /usr/share/doc/chimed/examples/chime-failure@.service /run/systemd/system; "
           "systemctl daemon-reload; "
           "systemd-run -u broken -p OnFailure=chime-failure@broken.service false")
-    eventually(lambda: any((each["key"], each["state"]) == ("failed-broken", "done")
+    eventually(lambda: any(each.get("key") == "failed-broken" and each["state"] == "done"
                            for each in pi.get("/v1/playbacks")["playbacks"]), "the failure's sound")
 
 
