@@ -101,8 +101,14 @@ static void on_change(void *context, const Playback *playback) {
     end_wait(context);
 }
 
-static bool play(Request *request, Sound *sound, const char *name, const PlayOptions *options,
-                 Fault *fault) {
+static void amend(void *context, const char *notice, bool is_last) {
+    player_amend(((Wait *)context)->player, ((Wait *)context)->id, notice);
+    if (is_last)
+        g_free(context);
+}
+
+static bool submit(Request *request, Sound *sound, const char *name, const PlayOptions *options,
+                   Fault *fault) {
     sound->ring_for_ns = options->ring_for_ns;
     if (options->preview == PREVIEW_WAV)
         return reply_wav(request, sound, fault);
@@ -124,6 +130,10 @@ static bool play(Request *request, Sound *sound, const char *name, const PlayOpt
     const Playback *playback = player_submit(services->player, &order, fault);
     if (!playback)
         return false;
+    if (sound->words && !words_are_settled(sound->words))
+        speech_watch(
+            services->sounds->speech, sound->words, amend,
+            g_memdup2(&(Wait){.player = services->player, .id = playback->id}, sizeof(Wait)));
     if (wait) {
         *wait = (Wait){request, services->player, playback->id};
         player_watch(services->player, playback->id, on_change, g_steal_pointer(&wait));
@@ -134,14 +144,79 @@ static bool play(Request *request, Sound *sound, const char *name, const PlayOpt
     return reply_json(request, 202, playback_json(playback, clock_zone(services->clock)));
 }
 
+// A request on its way to the player, while its tune is compiled or its words are made.
+typedef struct {
+    Request *request;
+    PlayOptions options;
+    char *name;
+    Sound sound;
+} Order;
+
+// Answers the request, and frees the order. `failure` may be NULL.
+static void conclude(Order *order, const Fault *failure) {
+    Fault fault = failure ? *failure : (Fault){0};
+    // A trigger names its sound in the path.
+    if (request_name(order->request) && g_str_equal(fault.field, "sound"))
+        fault.kind = FAULT_NOT_FOUND;
+    if (failure || !submit(order->request, &order->sound, order->name, &order->options, &fault))
+        reply_fault(order->request, &fault, NULL);
+    options_clear(&order->options);
+    sound_clear(&order->sound);
+    g_free(order->name);
+    g_free(order);
+}
+
+static void on_words(void *order, const char *notice, bool is_last) {
+    Fault fault;
+    fault_set(&fault, FAULT_UNAVAILABLE, "%s", notice ?: "");
+    if (is_last)
+        conclude(order, notice ? &fault : NULL);
+}
+
+// A sound never waits for its words, unless they are all that there is, or this is a preview.
+static void on_sound_ready(void *context, const Sound *loaded, const Fault *failure) {
+    Order *order = context;
+    PlayOptions *options = &order->options;
+    Speech *speech = services_of(order->request)->sounds->speech;
+    if (loaded)
+        order->sound = sound_copy(loaded);
+    bool waits = sound_is_only_words(&order->sound) || options->preview == PREVIEW_WAV;
+    Fault fault;
+    if (failure || options->preview == PREVIEW_NOTES) {
+        conclude(order, failure);
+    } else if (!speech_begin(speech, &order->sound, &fault)) {
+        g_autofree char *before = options->notice;
+        options->notice = g_strjoin(". Also, ", fault.detail, before, NULL);
+        conclude(order, waits ? &fault : NULL);
+    } else if (waits && order->sound.words) {
+        speech_watch(speech, order->sound.words, on_words, order);
+    } else {
+        conclude(order, NULL);
+    }
+}
+
+static Order *order_new(Request *request, const char *name, Fault *fault) {
+    Order order = {.request = request};
+    if (!read_options(request, &order.options, fault)) {
+        options_clear(&order.options);
+        return NULL;
+    }
+    order.name = g_strdup(name);
+    request_defer_always(request);
+    return g_memdup2(&order, sizeof order);
+}
+
 static bool play_score(Request *request, const char *name,
                        Score *(*read)(const cJSON *fields, Fault *fault), Fault *fault) {
-    g_auto(PlayOptions) options = {0};
+    const cJSON *fields = request_fields(request);
+    Order *order = order_new(request, name, fault);
     g_auto(Sound) sound = SOUND_DEFAULTS;
-    return read_options(request, &options, fault) &&
-           (sound.score = read(request_fields(request), fault)) &&
-           sound_read_style(request_fields(request), &sound, fault) &&
-           play(request, &sound, name, &options, fault);
+    if (!order)
+        return false;
+    bool loaded = (sound.score = read(fields, fault)) && sound_read_style(fields, &sound, fault) &&
+                  words_read(fields, &sound.words, fault);
+    on_sound_ready(order, loaded ? &sound : NULL, loaded ? NULL : fault);
+    return true;
 }
 
 bool handle_play_tone(Request *request, Fault *fault) {
@@ -152,39 +227,22 @@ bool handle_ring(Request *request, Fault *fault) {
     return play_score(request, "ring", score_read_ring, fault);
 }
 
-typedef struct {
-    Request *request;
-    PlayOptions options;
-    char *name;
-} Order;
-
-static void on_sound_ready(void *context, const Sound *loaded, const Fault *failure) {
-    g_autofree Order *order = context;
-    g_auto(Sound) sound = loaded ? sound_copy(loaded) : (Sound){0};
-    Fault fault = failure ? *failure : (Fault){0};
-    // A trigger names its sound in the path.
-    if (request_name(order->request) && g_str_equal(fault.field, "sound"))
-        fault.kind = FAULT_NOT_FOUND;
-    if (failure || !play(order->request, &sound, order->name, &order->options, &fault))
-        reply_fault(order->request, &fault, NULL);
-    options_clear(&order->options);
-    g_free(order->name);
-}
-
 bool handle_play(Request *request, Fault *fault) {
     Services *services = services_of(request);
     const cJSON *fields = request_fields(request);
-    Order order = {.request = request};
-    if (!read_options(request, &order.options, fault)) {
-        options_clear(&order.options);
+    Order *order = order_new(request, source_title(fields), fault);
+    if (!order)
         return false;
-    }
-    order.name = g_strdup(source_title(fields));
-    int second_of_day = zone_second_of_day(clock_zone(services->clock),
-                                           order.options.start_unix_ns ?: clock_unix_ns());
-    request_defer_always(request);
-    sounds_prepare(services->sounds,
-                   order.options.preview == PREVIEW_NONE ? NULL : request_worker(request), fields,
-                   second_of_day, on_sound_ready, g_memdup2(&order, sizeof order));
+    int64_t start_ns = order->options.start_unix_ns ?: clock_unix_ns();
+    sounds_prepare(
+        services->sounds, order->options.preview == PREVIEW_NONE ? NULL : request_worker(request),
+        fields, zone_second_of_day(clock_zone(services->clock), start_ns), on_sound_ready, order);
     return true;
+}
+
+bool handle_say(Request *request, Fault *fault) {
+    const char *text = json_get_text(request_fields(request), "say");
+    if (!fields_has(request_fields(request), "say") || (text && !text[strspn(text, " \t\n")]))
+        return fault_invalid(fault, "say", "give the words to say, as the body or in 'say'");
+    return handle_play(request, fault);
 }

@@ -18,7 +18,7 @@ RunCommand run_calendar_set;
 ShowReply show_calendars, show_calendar, show_stored_calendar;
 
 // sounds.c
-RunCommand run_tone, run_ring, run_play, run_sound_add;
+RunCommand run_tone, run_ring, run_say, run_play, run_sound_add;
 ShowReply show_sounds, show_stored_sound;
 
 // playbacks.c

@@ -50,6 +50,8 @@ const Command COMMANDS[] = {
      "tone 880 1s\ntone C5 --voice bell -o c5.wav", .heading = "Sounds"},
     {"ring", "[RINGS]", "ring like a telephone", "ring " PLAYING,
      "POST", "/v1/ring", show_playback_line, run_ring, .examples = "ring 2 --pattern uk"},
+    {"say", "WORDS...", "say something", PLAYING,
+     "POST", "/v1/say", show_playback_line, run_say, .examples = "say Dinner is ready"},
     {"play", "[FILE|SOUND|TUNE|-]", "play a file, a named sound or a tune", "source " PLAYING,
      "POST", "/v1/play", show_playback_line, run_play,
      .examples = "play doorbell\nplay 'T160 O2 L8 C E G >C4'\nplay mary --preview notes"},

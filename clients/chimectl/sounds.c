@@ -91,6 +91,11 @@ bool run_tone(Job *job, Fault *fault) {
            perform(job, job_call(job, NULL), fault);
 }
 
+bool run_say(Job *job, Fault *fault) {
+    return job_set_field(job, "say", job_words(job, 0, G_MAXUINT), fault) &&
+           perform(job, job_call(job, NULL), fault);
+}
+
 bool run_ring(Job *job, Fault *fault) {
     return job_set_field(job, "rings", job_argument(job, 0), fault) &&
            perform(job, job_call(job, NULL), fault);

@@ -13,9 +13,9 @@
 
 enum { HELD_MAX = 1000, HELD_MAX_BYTES = 8 << 20 };
 
-// Each but the siren is the route of that name. The first three make a sound.
-typedef enum { TONE, RING, PLAY, STOP, SNOOZE, SETTINGS, SIREN } Verb;
-static const char *const VERBS[] = {"tone",   "ring",     "play",  "stop",
+// Each but the siren is the route of that name. The first four make a sound.
+typedef enum { TONE, RING, SAY, PLAY, STOP, SNOOZE, SETTINGS, SIREN } Verb;
+static const char *const VERBS[] = {"tone",   "ring",     "say",   "play", "stop",
                                     "snooze", "settings", "siren", NULL};
 
 typedef struct {

@@ -26,6 +26,9 @@ static const Entity ENTITIES[] = {
     {"button", "stop", "Stop", "stop", .rest = "{\"payload_press\":\"{}\",\"icon\":\"mdi:stop\"}"},
     {"button", "snooze", "Snooze", "snooze",
      .rest = "{\"payload_press\":\"{}\",\"icon\":\"mdi:alarm-snooze\"}"},
+    {"notify", "say", "Say", "say",
+     .rest = "{\"command_template\":\"{{ {'say': value} | to_json "
+             "}}\",\"icon\":\"mdi:account-voice\"}"},
     {"number", "volume", "Volume", "settings", "value_template", "{{ value_json.volume }}",
      "{\"command_template\":\"volume={{ value | int }}\",\"min\":0,\"max\":100,\"step\":1,"
      "\"unit_of_measurement\":\"%\",\"icon\":\"mdi:volume-high\"}"},

@@ -1,6 +1,7 @@
 #include "alarms/alarm_sound.h"
 
 #include "base/zone.h"
+#include "calendar/spoken_time.h"
 #include "host/log.h"
 #include "score/builtin.h"
 
@@ -17,7 +18,7 @@ cJSON *alarm_sound_fields(const AlarmSpec *spec) {
 }
 
 bool alarm_sound_check(const Sound *sound, Fault *fault) {
-    return sound_duration_ns(sound) > 0 ||
+    return sound_duration_ns(sound) > 0 || sound->words ||
            fault_invalid(fault, NULL, "this sound has no length, so the alarm would be silent");
 }
 
@@ -107,6 +108,42 @@ static Sound stand_in(const cJSON *fields, RingOrder order) {
     return sound;
 }
 
+// Words alone must not wait for an engine, so the built-in sound plays while they are not there.
+static bool begin_words(AlarmVoice *voice, const Alarm *alarm, int64_t local_s, Fault *fault) {
+    Sound *sound = &voice->sound;
+    if (!sound->words)
+        return true;
+    g_autofree char *text =
+        spoken_time_fill(sound->words->text, sound->words->lang, local_s, alarm->spec->label);
+    Words *filled = words_new(text, sound->words->lang);
+    if ((sound->words_lead = sound_is_only_words(sound))) {
+        score_unref(sound->score);
+        sound->score = builtin_score(BUILT_IN, 0);
+    }
+    words_unref(sound->words);
+    sound->words = filled;
+    return speech_begin(voice->services->sounds->speech, sound, fault);
+}
+
+typedef struct {
+    Player *player;
+    int64_t playback;
+    Alarm *alarm;
+} Speaking;
+
+static void on_words(void *context, const char *notice, bool is_last) {
+    Speaking *speaking = context;
+    player_amend(speaking->player, speaking->playback, notice);
+    if (notice) {
+        g_free(speaking->alarm->notice);
+        speaking->alarm->notice = g_strdup(notice);
+    }
+    if (is_last) {
+        alarm_unref(speaking->alarm);
+        g_free(speaking);
+    }
+}
+
 int64_t alarm_voice_play(AlarmVoice *voice, const Alarm *alarm, GTimeZone *zone, RingOrder order,
                          char **notice) {
     if (!prepare(voice, alarm->spec, zone_second_of_day(zone, order.due_ns)))
@@ -114,7 +151,12 @@ int64_t alarm_voice_play(AlarmVoice *voice, const Alarm *alarm, GTimeZone *zone,
     const char *name = source_title(voice->fields);
     voice->sound.ring_for_ns = order.ring_for_ns;
     Fault fault;
-    if (!check_own(voice, order, &fault)) {
+    bool playable = check_own(voice, order, &fault);
+    if (playable &&
+        !begin_words(voice, alarm, zone_local_s(zone, floor_div(order.due_ns, NS_PER_S)), &fault) &&
+        (playable = !voice->sound.words_lead))
+        *notice = g_strdup(fault.detail);
+    if (!playable) {
         *notice = g_strconcat("the built-in '" BUILT_IN "' plays in the place of its own sound: ",
                               fault.detail, NULL);
         log_warning("alarm %s: %s", alarm->id, *notice);
@@ -132,6 +174,10 @@ int64_t alarm_voice_play(AlarmVoice *voice, const Alarm *alarm, GTimeZone *zone,
                            .alarm_id = alarm->id,
                            .patience_ns = order.patience_ns};
     int64_t id = player_submit(voice->services->player, &request, &fault)->id;
+    if (voice->sound.words)
+        speech_watch(voice->services->sounds->speech, voice->sound.words, on_words,
+                     g_memdup2(&(Speaking){voice->services->player, id, alarm_ref(alarm)},
+                               sizeof(Speaking)));
     release(voice);
     return id;
 }

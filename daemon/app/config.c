@@ -21,6 +21,12 @@ static bool set_output(const Option *option, const char *value, void *member, Fa
     return output_check_spec(value, fault) && OPTION_TEXT.set(option, value, member, fault);
 }
 
+static bool set_command(const Option *option, const char *value, void *member, Fault *fault) {
+    return (g_shell_parse_argv(value, NULL, NULL, NULL) ||
+            fault_invalid(fault, NULL, "'%.60s' has a quote that is not closed", value)) &&
+           OPTION_TEXT.set(option, value, member, fault);
+}
+
 static bool set_keep_open(const Option *option, const char *value, void *member, Fault *fault) {
     *(int64_t *)member = NEVER;
     return !g_ascii_strcasecmp(value, "always") ||
@@ -49,6 +55,7 @@ static bool set_action(const Option *option, const char *value G_GNUC_UNUSED, vo
 
 static const OptionKind PATH = {set_path, g_free, .repeats = true};
 static const OptionKind OUTPUT = {set_output, .release = g_free};
+static const OptionKind COMMAND = {set_command, .release = g_free};
 static const OptionKind ADDRESSES = {add_address, (GDestroyNotify)g_array_unref, .repeats = true};
 static const OptionKind HOSTS = {add_host, (GDestroyNotify)g_strfreev, .repeats = true};
 static const OptionKind KEEP_OPEN = {.set = set_keep_open}, ACTION = {.set = set_action};
@@ -70,7 +77,7 @@ static const Option OPTIONS[] = {
      .fallback = "alsa:default"},
     {"fallback-output", "OUTPUT", &OUTPUT, AT(fallback_output),
      .help = "where sound goes while the output has failed"},
-    {"speech-command", "COMMAND", &OPTION_TEXT, AT(speech_command),
+    {"speech-command", "COMMAND", &COMMAND, AT(speech_command),
      .help = "a speech engine that reads text and writes WAV (default espeak-ng)"},
     {"token-file", "FILE", &OPTION_TEXT, AT(token_file),
      .help = "the token that clients must send"},

@@ -35,6 +35,7 @@ Sounds *sounds_new(Services *services, Fault *fault) {
                  .stored = stored_sound_table_new()};
     if (!(sounds->folder.worker = worker_new(services->loop, fault)) ||
         !(sounds->compiler = worker_new(services->loop, fault)) ||
+        !(sounds->speech = speech_new(services, fault)) ||
         !store_read(services->store, TABLE_SOUNDS, NULL, read_row, sounds, fault)) {
         sounds_free(sounds);
         return NULL;
@@ -45,6 +46,8 @@ Sounds *sounds_new(Services *services, Fault *fault) {
 
 void sounds_stop(Sounds *sounds) {
     g_clear_pointer(&sounds->compiler, worker_free);
+    if (sounds->speech)
+        speech_stop(sounds->speech);
     if (sounds->folder.worker)
         worker_free(sounds->folder.worker);
     sounds->folder.worker = NULL; // so the files stay
@@ -56,6 +59,7 @@ void sounds_watch(Sounds *sounds, SoundsWatcher watcher) {
 
 void sounds_free(Sounds *sounds) {
     sounds_stop(sounds);
+    g_clear_pointer(&sounds->speech, speech_free);
     g_hash_table_unref(sounds->stored);
     g_free(sounds->folder.path);
     g_free(sounds);
@@ -112,9 +116,12 @@ GPtrArray *sounds_stored(const Sounds *sounds) {
 static bool load(const StoredSound *stored, const cJSON *fields, int second_of_day, Sound *sound,
                  Fault *fault) {
     *sound = SOUND_DEFAULTS;
-    return stored ? stored_sound_load(stored, second_of_day, sound, fault) &&
-                        sound_read_style(fields, sound, fault)
-                  : source_load(fields, second_of_day, sound, fault);
+    if (!stored)
+        return source_load(fields, second_of_day, sound, fault);
+    g_autoptr(cJSON) own = stored->file ? cJSON_Parse(stored->text) : NULL;
+    return stored_sound_load(stored, second_of_day, sound, fault) &&
+           words_read(own, &sound->words, fault) && words_read(fields, &sound->words, fault) &&
+           sound_read_style(fields, sound, fault);
 }
 
 bool sounds_load(const Sounds *sounds, const cJSON *fields, int second_of_day, Sound *sound,

@@ -4,6 +4,7 @@
 
 #include "base/completion.h"
 #include "services/backup_section.h"
+#include "sounds/speech.h"
 #include "sounds/stored_sound.h"
 
 // Whoever keeps the names of sounds. There is one.
@@ -14,12 +15,13 @@ typedef struct {
     void *context;
 } SoundsWatcher;
 
-// For this folder's own files.
+// For this folder's own files, but for `speech`.
 struct Sounds {
     Services *services;
     RecordingFolder folder;
     GHashTable *stored;
     Worker *compiler;
+    Speech *speech;
     SoundsWatcher watcher;
 };
 

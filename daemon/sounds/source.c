@@ -1,5 +1,7 @@
 #include "sounds/source.h"
 
+#include "score/builder.h"
+
 #define AS_ROW(name) {FIELD_SOURCE_##name, &SOUND_SOURCE_##name},
 
 typedef struct {
@@ -33,15 +35,23 @@ bool source_compiles(const cJSON *fields) {
 }
 
 const char *source_title(const cJSON *fields) {
-    return json_get_text(fields, "sound") ?: find(fields) ? find(fields)->field->name : NULL;
+    return json_get_text(fields, "sound")
+               ?: find(fields)            ? find(fields)->field->name
+              : fields_has(fields, "say") ? "say"
+                                          : NULL;
 }
 
 bool source_load(const cJSON *fields, int second_of_day, Sound *sound, Fault *fault) {
     const char *name;
     if (!source_check(fields, &name, fault))
         return false;
-    if (!name)
-        return fault_invalid(fault, NULL, "say what to play: one of " SOUND_SOURCE_LIST);
-    return find(fields)->source->load(fields, second_of_day, sound, fault) &&
+    if (!words_read(fields, &sound->words, fault))
+        return false;
+    if (!name && !sound->words)
+        return fault_invalid(fault, fields_has(fields, "say") ? "say" : NULL,
+                             "say what to play: one of " SOUND_SOURCE_LIST ", or words in 'say'");
+    g_auto(ScoreBuilder) nothing = SCORE_BUILDER_INIT;
+    return (name ? find(fields)->source->load(fields, second_of_day, sound, fault)
+                 : (sound->score = score_builder_finish(&nothing, fault)) != NULL) &&
            sound_read_style(fields, sound, fault);
 }

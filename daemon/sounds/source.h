@@ -19,6 +19,7 @@ bool source_check(const cJSON *fields, const char **name, Fault *fault);
 bool source_compiles(const cJSON *fields);
 // What a playback calls it: the name of the sound, or else of the field.
 const char *source_title(const cJSON *fields);
-// Reads SOURCE_FIELDS, where `sound` can only name a built-in, and STYLE_FIELDS. `sound` starts as
+// Reads SOURCE_FIELDS, where `sound` can only name a built-in, and STYLE_FIELDS, of which
+// `say` may stand alone. `sound` starts as
 // SOUND_DEFAULTS, and the caller clears it whatever the result.
 bool source_load(const cJSON *fields, int second_of_day, Sound *sound, Fault *fault);

@@ -1,9 +1,11 @@
-// A source (the speaker line, the bells or a recording) makes chunks at full level. The sound's
-// own shape is applied to each chunk; what can change at any frame is applied as it is read.
+// A source (the speaker line, the bells, a recording or a narration) makes chunks at full level.
+// The sound's own shape is applied to each chunk; what can change at any frame is applied as it is
+// read.
 #include "synth/renderer.h"
 
 #include "synth/bell.h"
 #include "synth/line.h"
+#include "synth/narration.h"
 #include "synth/tape.h"
 
 #include <math.h>
@@ -13,7 +15,17 @@ enum { NOISE_EDGE_FRAMES = 24, GROUP_FRAMES = 8 };
 
 static const float FADE_START = 0.1F; // on the scale of `volume`: 40 dB down
 
-typedef enum { SOURCE_LINE, SOURCE_BELL, SOURCE_TAPE } Source;
+typedef enum { SOURCE_LINE, SOURCE_BELL, SOURCE_TAPE, SOURCE_NARRATION } Source;
+
+// A sound with words is rendered a pass at a time, with the words laid over each pass's end.
+typedef struct {
+    Passes passes;
+    int64_t passes_left;
+    Renderer *pass;        // NULL while the words play alone
+    int64_t frame, frames; // within the pass
+    int64_t words_frame;   // where they begin in it, or NEVER
+    Recording *words;      // once they have begun
+} Narration;
 
 struct Renderer {
     Sound sound;
@@ -22,6 +34,7 @@ struct Renderer {
         LineVoice line;
         BellVoice bell;
         Tape tape;
+        Narration narration;
     };
     Playhead playhead; // at the start of the chunk, for those who ask about the chip
     int64_t frame, total_frames, score_frames, fade_frames;
@@ -43,10 +56,26 @@ static float full_gain(const Renderer *renderer) {
     return 32768 * gain_of((float)(renderer->sound.volume * renderer->master_volume) / 10000);
 }
 
+static void start_narration(Renderer *renderer) {
+    const Sound *sound = &renderer->sound;
+    Passes passes = narration_passes(sound->score, sound->score ? 0 : sound->recording->frames);
+    renderer->source = SOURCE_NARRATION;
+    renderer->narration = (Narration){
+        passes, .passes_left = sound->ring_for_ns > 0 ? NEVER : passes.count * sound->repeat,
+        .words_frame = NEVER};
+    // Words that are still to come may lengthen it, so it then ends with its last pass.
+    if (sound->ring_for_ns <= 0 && !words_recording(sound->words))
+        renderer->total_frames = score_frame_at(SCORE_MAX_PS);
+}
+
 static void start_source(Renderer *renderer) {
     const Sound *sound = &renderer->sound;
     int64_t duration_ps = sound_duration_ps(sound);
     renderer->total_frames = renderer->score_frames = score_frame_at(duration_ps);
+    if (sound->words && (!words_are_settled(sound->words) || words_recording(sound->words))) {
+        start_narration(renderer);
+        return;
+    }
     if (!sound->score) {
         renderer->source = SOURCE_TAPE;
         renderer->tape.recording = sound->recording;
@@ -78,6 +107,8 @@ Renderer *renderer_new(const Sound *sound, int master_volume) {
 void renderer_free(Renderer *renderer) {
     if (!renderer)
         return;
+    if (renderer->source == SOURCE_NARRATION)
+        renderer_free(renderer->narration.pass);
     sound_clear(&renderer->sound);
     g_free(renderer);
 }
@@ -97,7 +128,8 @@ static void shape_chunk(Renderer *renderer) {
     if (noise)
         chunk_open(renderer->chunk, renderer->frame, 0, NOISE_EDGE_FRAMES);
     // Notes close themselves and a recording is left as it was made; anything else is being cut.
-    if (noise || renderer->source == SOURCE_BELL || sound->ring_for_ns > 0)
+    if (noise || renderer->source == SOURCE_BELL || renderer->source == SOURCE_NARRATION ||
+        sound->ring_for_ns > 0)
         chunk_close(renderer->chunk, renderer->frame, renderer->total_frames, RENDERER_RAMP_FRAMES);
 }
 
@@ -105,9 +137,88 @@ static int64_t clock_at(int64_t frame) {
     return rescale_down(frame, FRAMES_PER_S, CLOCKS_PER_S);
 }
 
+static void begin_pass(Narration *narration, const Sound *sound) {
+    bool words_alone = sound->words_lead && words_recording(sound->words);
+    Sound pass = {sound->score, sound->recording, .repeat = 1, .volume = 100,
+                  .voice = sound->voice};
+    if (narration->passes.is_cadence)
+        pass.ring_for_ns = sound->score->length_ps / PS_PER_NS;
+    renderer_free(narration->pass);
+    narration->pass = words_alone ? NULL : renderer_new(&pass, 100);
+    narration->passes_left--;
+    narration->frame = 0;
+    narration->words = NULL;
+    narration->words_frame = words_alone ? 0 : narration->passes.words_frame;
+    narration->frames = MAX(narration->pass ? narration->passes.frames : 0, narration->words_frame);
+}
+
+// Their time has come: they begin, or are waited for, or are left out of this pass.
+static void reach_words(Narration *narration, const Words *words) {
+    bool settled = words_are_settled(words), is_last = !narration->passes_left;
+    int64_t last_frame =
+        narration->passes.words_frame + rescale_down(NARRATION_WAIT_NS, NS_PER_S, FRAMES_PER_S);
+    if ((narration->words = settled ? words_recording(words) : NULL)) {
+        Passes pass = {.frames = narration->frames, .words_frame = narration->frame};
+        narration->frames = narration_pass_frames(pass, narration->words->frames, is_last);
+    } else if (!settled && is_last && narration->frame < last_frame) {
+        narration->words_frame += CHUNK_FRAMES;
+        narration->frames = MAX(narration->frames, narration->words_frame);
+    } else {
+        narration->words_frame = NEVER;
+        // With nothing to follow, a bell dies away as it would have.
+        if (is_last && narration->pass)
+            narration->frames = MAX(narration->frames, narration->pass->total_frames);
+    }
+}
+
+// Adds up to `count` frames to `chunk`, as far as the next turn of events. Returns how many.
+static int narrate_some(Narration *narration, float *chunk, int count, bool *failed) {
+    int64_t spoken = narration->frame - narration->words_frame;
+    count = (int)MIN(
+        count, (spoken < 0 ? MIN(narration->words_frame, narration->frames) : narration->frames) -
+                   narration->frame);
+    int16_t sound[CHUNK_FRAMES] = {0}, words[CHUNK_FRAMES] = {0};
+    if (narration->pass) {
+        // A bell that still rings is damped before the next pass.
+        if (narration->frames - narration->frame <= CHUNK_FRAMES + RENDERER_RAMP_FRAMES &&
+            narration->frame >= narration->passes.frames)
+            renderer_pause(narration->pass);
+        renderer_read(narration->pass, sound, (size_t)count);
+        *failed = narration->pass->failed;
+    }
+    if (narration->words && spoken < narration->words->frames)
+        narration->words->read(narration->words, spoken, words,
+                               (size_t)MIN(count, narration->words->frames - spoken));
+    for (int i = 0; i < count; i++)
+        chunk[i] = (float)(sound[i] + words[i]) / 32768;
+    narration->frame += count;
+    return count;
+}
+
+static void narrate_chunk(Renderer *renderer) {
+    Narration *narration = &renderer->narration;
+    memset(renderer->chunk, 0, sizeof renderer->chunk);
+    for (int done = 0; done < CHUNK_FRAMES && !renderer->failed;) {
+        if (!narration->words && narration->frame == narration->words_frame) {
+            reach_words(narration, renderer->sound.words);
+        } else if (narration->frame < narration->frames) {
+            done += narrate_some(narration, renderer->chunk + done, CHUNK_FRAMES - done,
+                                 &renderer->failed);
+        } else if (narration->passes_left) {
+            begin_pass(narration, &renderer->sound);
+        } else {
+            renderer->total_frames = MIN(renderer->total_frames, renderer->frame + done);
+            return;
+        }
+    }
+}
+
 static void render_chunk(Renderer *renderer) {
     renderer->chunk_end += CHUNK_FRAMES;
-    if (renderer->source == SOURCE_TAPE) {
+    if (renderer->source == SOURCE_NARRATION) {
+        narrate_chunk(renderer);
+        renderer->sounds = true;
+    } else if (renderer->source == SOURCE_TAPE) {
         int frames = (int)MIN(CHUNK_FRAMES, renderer->total_frames - renderer->frame);
         renderer->sounds = tape_render(&renderer->tape, renderer->chunk, frames);
         renderer->failed = !renderer->sounds;
@@ -222,6 +333,8 @@ static Playhead playhead_now(const Renderer *renderer) {
 }
 
 double renderer_pitch_hz(const Renderer *renderer) {
+    if (renderer->source == SOURCE_NARRATION)
+        return renderer->narration.pass ? renderer_pitch_hz(renderer->narration.pass) : 0;
     if (renderer->source == SOURCE_TAPE || renderer->frame >= renderer->score_frames)
         return 0;
     Playhead playhead = playhead_now(renderer);
@@ -229,6 +342,9 @@ double renderer_pitch_hz(const Renderer *renderer) {
 }
 
 bool renderer_chip(const Renderer *renderer, PitCounter *counter2, uint8_t *port61) {
+    if (renderer->source == SOURCE_NARRATION)
+        return renderer->narration.pass &&
+               renderer_chip(renderer->narration.pass, counter2, port61);
     if (renderer->source == SOURCE_TAPE)
         return false;
     Speaker speaker = playhead_now(renderer).speaker;

@@ -14,7 +14,8 @@ Renderer *renderer_new(const Sound *sound, int master_volume);
 void renderer_free(Renderer *renderer);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Renderer, renderer_free)
 
-// All the frames that an undisturbed rendering gives, a bell's last decay included.
+// All the frames that an undisturbed rendering gives, a bell's last decay included. Its words
+// must have been settled.
 int64_t renderer_total_frames(const Renderer *renderer);
 // Returns the frames written: fewer than `count` only at the end, or when a pause takes hold.
 size_t renderer_read(Renderer *renderer, int16_t *frames, size_t count);

@@ -1,6 +1,7 @@
 #include "synth/sound.h"
 
 #include "base/field.h"
+#include "synth/narration.h"
 
 const char *const VOICE_NAMES[] = {STYLE_VOICE_CHOICES, NULL};
 
@@ -32,8 +33,25 @@ bool sound_read_style(const cJSON *fields, Sound *sound, Fault *fault) {
     return true;
 }
 
+bool sound_is_only_words(const Sound *sound) {
+    return sound->words && sound->score && !sound->score->length_ps;
+}
+
+static int64_t narrated_ps(const Sound *sound, int64_t words_frames) {
+    Passes passes =
+        sound->words_lead
+            ? (Passes){.count = 1}
+            : narration_passes(sound->score, sound->score ? 0 : sound->recording->frames);
+    int64_t count = MIN(passes.count * sound->repeat, SOUND_MAX_NS / NS_PER_MS);
+    int64_t frames = (count - 1) * narration_pass_frames(passes, words_frames, false) +
+                     narration_pass_frames(passes, words_frames, true);
+    return rescale_nearest(MIN(frames, FRAMES_PER_S * (SOUND_MAX_NS / NS_PER_S)), FRAMES_PER_S,
+                           PS_PER_S);
+}
+
 int64_t sound_duration_ps(const Sound *sound) {
-    int64_t duration_ps = repeated_ps(sound);
+    const Recording *words = words_recording(sound->words);
+    int64_t duration_ps = words ? narrated_ps(sound, words->frames) : repeated_ps(sound);
     if (sound->ring_for_ns > 0 && duration_ps > 0)
         return MIN(sound->ring_for_ns, SOUND_MAX_RING_NS) * PS_PER_NS;
     return MIN(duration_ps, SCORE_MAX_PS);
@@ -54,12 +72,13 @@ Sound sound_copy(const Sound *sound) {
     score_ref(sound->score);
     if (sound->recording)
         g_atomic_ref_count_inc(&sound->recording->references);
+    if (sound->words)
+        words_ref(sound->words);
     return *sound;
 }
 
 void sound_clear(Sound *sound) {
     g_clear_pointer(&sound->score, score_unref);
-    Recording *recording = g_steal_pointer(&sound->recording);
-    if (recording && g_atomic_ref_count_dec(&recording->references))
-        recording->destroy(recording);
+    g_clear_pointer(&sound->recording, recording_unref);
+    g_clear_pointer(&sound->words, words_unref);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "score/score.h"
+#include "synth/words.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -13,16 +14,6 @@
 typedef enum { VOICE_SPEAKER, VOICE_SQUARE, VOICE_BELL } Voice;
 extern const char *const VOICE_NAMES[]; // NULL-terminated
 
-// Stored PCM, read as it is needed. Its owner embeds this struct; any thread may use it.
-typedef struct Recording Recording;
-struct Recording {
-    gatomicrefcount references;
-    int64_t frames;
-    // Fills all `count` frames from `offset`, or returns false.
-    bool (*read)(Recording *recording, int64_t offset, int16_t *frames, size_t count);
-    void (*destroy)(Recording *recording);
-};
-
 typedef struct {
     Score *score; // exactly one of these two; a Sound holds a reference to it
     Recording *recording;
@@ -31,15 +22,20 @@ typedef struct {
     int volume;          // 0-100, on a perceptual scale
     Voice voice;
     int64_t fade_ns;
+    Words *words;    // or NULL; a reference. Words alone have a score of no length
+    bool words_lead; // the rest is played only while they are not there
 } Sound;
 
 // Once, at full volume, in the speaker voice.
 #define SOUND_DEFAULTS ((Sound){.repeat = 1, .volume = 100})
 
-// Reads those of STYLE_FIELDS that are present. If the sound already has its score or
-// recording, also refuses a length past SOUND_MAX_NS.
+// Reads those of STYLE_FIELDS that are present, but for its words. If the sound already has its
+// score or recording, also refuses a length past SOUND_MAX_NS.
 bool sound_read_style(const cJSON *fields, Sound *sound, Fault *fault);
-// With all repeats, cut at SOUND_MAX_NS; or else `ring_for_ns`. A bell's last decay is not counted.
+// Whether it is words and nothing else.
+bool sound_is_only_words(const Sound *sound);
+// With all repeats and any words that have been made, cut at SOUND_MAX_NS; or else `ring_for_ns`. A
+// bell's last decay is not counted.
 int64_t sound_duration_ps(const Sound *sound);
 int64_t sound_duration_ns(const Sound *sound);
 // The bytes that its score takes. A recording stays on disk.

@@ -1,5 +1,6 @@
 """Discovery, used as Home Assistant's documentation says that it is. Templates go through Jinja."""
 
+import json
 import re
 from datetime import datetime
 
@@ -18,6 +19,7 @@ KEYS = {
     "siren": ({"command_topic"}, {"state_topic", "state_value_template", "available_tones",
                                   "support_duration", "support_volume_set"}),
     "button": ({"command_topic"}, {"payload_press"}),
+    "notify": ({"command_topic"}, {"command_template"}),
     "number": ({"command_topic"}, {"command_template", "state_topic", "value_template", "min",
                                    "max", "step", "unit_of_measurement"}),
     "sensor": ({"state_topic"}, {"value_template", "device_class"}),
@@ -28,6 +30,7 @@ SIREN = "homeassistant/siren/chime-hall/siren/config"
 
 def render(template, **variables):
     jinja = ImmutableSandboxedEnvironment(undefined=StrictUndefined)
+    jinja.filters["to_json"] = json.dumps
     return jinja.from_string(template).render(variables).strip()
 
 
@@ -58,7 +61,7 @@ def test_discovery_messages_are_well_formed(house, hall):
     house.room("attic")
     configs = {m.topic: house.ear.heard(m.topic)[-1] for m in house.ear.messages[:]
                if m.topic.startswith("homeassistant/")}
-    assert len({config["unique_id"] for config in configs.values()}) == len(configs) == 16
+    assert len({config["unique_id"] for config in configs.values()}) == len(configs) == 18
     for topic, config in configs.items():
         component, node = re.match(r"homeassistant/(\w+)/([\w-]+)/[\w-]+/config$", topic).groups()
         required, optional = KEYS[component]
@@ -145,3 +148,9 @@ def test_the_sensors_and_buttons(hall):
     hall.chimed.device.set("unplugged")
     hall.chimed.post("/v1/tone").ok()
     output.becomes("ON")
+
+
+def test_a_notification_is_said_whatever_it_looks_like(hall):
+    notify = Entity(hall, "notify", "say")
+    playback = notify.send(render(notify.config["command_template"], value='volume=3 "quoted"'))
+    assert playback["sound"] == "say" and playback["duration_ms"] > 500

@@ -1,0 +1,154 @@
+#include "sounds/speech_engine.h"
+
+#include "base/units.h"
+#include "base/wav.h"
+#include "host/clock.h"
+#include "sounds/decoder.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <spawn.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define DEFAULT_COMMAND "espeak-ng --stdin --stdout -b 1 -v {lang}"
+#define DEFAULT_LANG "en-us"
+
+// Files in memory, so that speech needs no disk.
+enum { TEXT, SPOKEN, COMPLAINT, DECODED, FILE_COUNT };
+enum { SPOKEN_MAX_BYTES = 32 << 20 };
+
+GStrv speech_engine_command(const char *command, const char *lang, Fault *fault) {
+    g_auto(GStrv) arguments = NULL;
+    g_autofree char *program =
+        g_shell_parse_argv(command ?: DEFAULT_COMMAND, NULL, &arguments, NULL)
+            ? g_find_program_in_path(arguments[0])
+            : NULL;
+    if (!program) {
+        fault_invalid(fault, NULL, "the speech engine '%s' is missing; %s", command ?: "espeak-ng",
+                      command ? "check speech-command" : "install the package espeak-ng");
+        return NULL;
+    }
+    for (char **argument = arguments + 1; *argument; argument++) {
+        GString *text = g_string_new(*argument);
+        g_string_replace(text, "{lang}", lang ?: DEFAULT_LANG, 0);
+        g_free(*argument);
+        *argument = g_string_free(text, false);
+    }
+    return g_steal_pointer(&arguments);
+}
+
+// Engines take control characters, [[phonemes]] and <tags> as orders, and a line as a whole job.
+static bool write_plain(int fd, const char *text) {
+    g_autofree char *line = g_strconcat(text, " ", NULL);
+    size_t size = strlen(line);
+    for (char *at = line; *at; at++)
+        if (g_ascii_iscntrl(*at) || strchr("[]<>", *at))
+            *at = ' ';
+    line[size - 1] = '\n';
+    return pwrite(fd, line, size, 0) == (ssize_t)size;
+}
+
+// In a group of its own, so that a script's children end with it. Returns an errno value.
+static int spawn(GStrv command, const int *files, int life_fd, pid_t *pid) {
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    for (int fd = TEXT; fd <= COMPLAINT; fd++)
+        posix_spawn_file_actions_adddup2(&actions, files[fd], fd);
+    posix_spawn_file_actions_adddup2(&actions, life_fd, COMPLAINT + 1);
+    posix_spawn_file_actions_addclosefrom_np(&actions, COMPLAINT + 2);
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    // SIGXFSZ stays ignored: libpulse makes a file that is past our limit, and can do without.
+    sigset_t signals;
+    sigemptyset(&signals);
+    posix_spawnattr_setsigmask(&attributes, &signals);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETPGROUP);
+    // espeak-ng would look for a sound server, and perhaps start one, even with --stdout.
+    g_auto(GStrv) environment =
+        g_environ_setenv(g_get_environ(), "PULSE_SERVER", "unix:/dev/null", true);
+    signal(SIGCHLD, SIG_DFL);
+    int error = posix_spawnp(pid, command[0], &actions, &attributes, command, environment);
+    posix_spawnattr_destroy(&attributes);
+    posix_spawn_file_actions_destroy(&actions);
+    return error;
+}
+
+// The pipe at `life_fd` closes when it ends. One that closes it earlier is looked at now and then.
+static bool wait_for_end(pid_t pid, int life_fd, int64_t deadline_ns, int cancel_fd, Fault *fault) {
+    struct pollfd fds[] = {{.fd = cancel_fd, .events = POLLIN}, {.fd = life_fd}};
+    for (siginfo_t end = {0};
+         !waitid(P_PID, (id_t)pid, &end, WEXITED | WNOHANG | WNOWAIT) && !end.si_pid;) {
+        if (fds[0].revents || clock_monotonic_ns() > deadline_ns)
+            return fault_invalid(fault, NULL, "the speech engine did not finish in time");
+        fds[1].fd = fds[1].revents ? -1 : fds[1].fd;
+        poll(fds, G_N_ELEMENTS(fds), fds[1].fd < 0 ? 1 : 100);
+    }
+    return true;
+}
+
+static bool run(GStrv command, const int *files, int64_t deadline_ns, int cancel_fd, Fault *fault) {
+    int life[2];
+    pid_t pid = 0;
+    if (pipe2(life, O_CLOEXEC))
+        return fault_invalid(fault, NULL, "cannot make a pipe: %s", g_strerror(errno));
+    int error = spawn(command, files, life[1], &pid), status = 0;
+    close(life[1]);
+    if (!error)
+        prlimit(pid, RLIMIT_FSIZE, &(struct rlimit){SPOKEN_MAX_BYTES, SPOKEN_MAX_BYTES}, NULL);
+    bool ended = !error && wait_for_end(pid, life[0], deadline_ns, cancel_fd, fault);
+    close(life[0]);
+    if (error)
+        return fault_invalid(fault, NULL, "cannot run %s: %s", command[0], g_strerror(error));
+    kill(-pid, SIGKILL);
+    waitpid(pid, &status, 0);
+    char complaint[200] = "";
+    if (ended && status && pread(files[COMPLAINT], complaint, sizeof complaint - 1, 0) >= 0)
+        fault_invalid(fault, NULL, "%s failed%s%s", command[0], *complaint ? ": " : "",
+                      g_strstrip(complaint));
+    return ended && !status;
+}
+
+typedef struct {
+    Recording recording;
+    int fd;
+} Spoken;
+
+static bool read_frames(Recording *recording, int64_t offset, int16_t *frames, size_t count) {
+    size_t size = count * sizeof *frames;
+    return pread(((Spoken *)recording)->fd, frames, size, (off_t)sizeof(WavHeader) + offset * 2) ==
+           (ssize_t)size;
+}
+
+static void destroy(Recording *recording) {
+    close(((Spoken *)recording)->fd);
+    g_free(recording);
+}
+
+Recording *speech_engine_run(GStrv command, const char *text, int64_t deadline_ns, int cancel_fd,
+                             Fault *fault) {
+    int files[FILE_COUNT];
+    bool good = true;
+    for (int i = 0; i < FILE_COUNT; i++)
+        good &= (files[i] = memfd_create("speech", MFD_CLOEXEC)) >= 0;
+    good = ((good && write_plain(files[TEXT], text)) ||
+            fault_invalid(fault, NULL, "there is no room for them: %s", g_strerror(errno))) &&
+           run(command, files, deadline_ns, cancel_fd, fault) &&
+           (decoder_run(files[SPOKEN], files[DECODED], cancel_fd, fault) ||
+            fault_prefix(fault, "%s gave no sound: ", command[0]));
+    for (int i = 0; i < (good ? DECODED : FILE_COUNT); i++)
+        if (files[i] >= 0)
+            close(files[i]);
+    if (!good)
+        return NULL;
+    Spoken *spoken = g_new(Spoken, 1);
+    int64_t frames = (lseek(files[DECODED], 0, SEEK_END) - (off_t)sizeof(WavHeader)) / 2;
+    *spoken = (Spoken){{.frames = frames, .read = read_frames, .destroy = destroy}, files[DECODED]};
+    g_atomic_ref_count_init(&spoken->recording.references);
+    return &spoken->recording;
+}
