@@ -1,7 +1,7 @@
 pkg_check_modules(CURL REQUIRED IMPORTED_TARGET libcurl>=7.80)
 
 # Clients speak HTTP only. Of the daemon they may use the pure folders.
-chimed_folder(client lib base PkgConfig::CURL)
+chimed_folder(client lib base PkgConfig::CURL PkgConfig::SYSTEMD)
 
 # chimed_bridge(NAME USES...) makes chime-NAME of the C files in the caller's folder, and packages
 # it with systemd/chime-NAME.service, which is left off, and systemd/NAME.conf.

@@ -1,5 +1,6 @@
-// Prometheus's text format. No label comes from a user, so none needs escaping.
+// Prometheus's text format. Every label is ours or a checked name, so none needs escaping.
 #include "alarms/alarms.h"
+#include "app/bridges.h"
 #include "base/units.h"
 #include "resources/api.h"
 #include "resources/events.h"
@@ -8,7 +9,8 @@
 
 // Present from the start, so that an alert on their increase sees the first one.
 static const char *const ALERTING_EVENTS[] = {"alarm.fired",     "alarm.missed",  "alarm.failed",
-                                              "playback.failed", "output.failed", "storage.failed"};
+                                              "playback.failed", "output.failed", "storage.failed",
+                                              "bridge.failed"};
 
 static void describe(GString *text, const char *name, const char *help) {
     g_string_append_printf(text, "# HELP chimed_%s %s\n# TYPE chimed_%s %s\n", name, help, name,
@@ -39,6 +41,15 @@ static void add_health(GString *text, Services *services) {
     add(text, "output_up", "Whether the sound output works.", cJSON_IsTrue(json_get(output, "ok")));
     add(text, "output_underruns_total", "Gaps in sound.",
         (int64_t)json_get(output, "underruns")->valuedouble);
+}
+
+static void add_bridges(GString *text, const Bridges *bridges) {
+    g_autoptr(cJSON) list = bridges_json(bridges);
+    if (list->child)
+        describe(text, "bridge_up", "Whether each bridge that has reported works.");
+    for (const cJSON *bridge = list->child; bridge; bridge = bridge->next)
+        add_labelled(text, "bridge_up", "bridge", json_get_text(bridge, "name"),
+                     cJSON_IsTrue(json_get(bridge, "ok")));
 }
 
 static void add_alarms(GString *text, const Alarms *alarms) {
@@ -83,6 +94,7 @@ bool handle_get_metrics(Request *request, Fault *fault G_GNUC_UNUSED) {
     Services *services = services_of(request);
     GString *text = g_string_new(NULL);
     add_health(text, services);
+    add_bridges(text, services->bridges);
     add_alarms(text, services->alarms);
     add_playbacks(text, services->player);
     add_traffic(text, request_context(request));

@@ -1,5 +1,6 @@
 // How the daemon is.
 #include "alarms/alarms.h"
+#include "app/bridges.h"
 #include "app/settings.h"
 #include "base/units.h"
 #include "resources/api.h"
@@ -28,5 +29,6 @@ bool handle_get_status(Request *request, Fault *fault G_GNUC_UNUSED) {
                           playing ? playback_json(playing, zone) : cJSON_CreateNull());
     alarms_add_status(services->alarms, json);
     cJSON_AddItemToObject(json, "storage", writer_json(services->writer));
+    cJSON_AddItemToObject(json, "bridges", bridges_json(services->bridges));
     return reply_json(request, 200, json);
 }

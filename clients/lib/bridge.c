@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/signalfd.h>
 #include <unistd.h>
 
@@ -43,6 +44,19 @@ char *bridge_read_file(const char *path, Fault *fault) {
     return text;
 }
 
+char *bridge_read_password(const char *path, Fault *fault) {
+    g_autofree char *password = bridge_read_file(path, fault);
+    if (!password)
+        return NULL;
+    char *end = password + strcspn(password, "\n");
+    if (end == password || end[strspn(end, " \t\n")]) {
+        fault_invalid(fault, NULL, "%.200s must hold the password alone, on one line", path);
+        return NULL;
+    }
+    *end = '\0';
+    return g_steal_pointer(&password);
+}
+
 static int refuse(const Fault *fault) {
     log_line("%s", fault->detail);
     return EXIT_USAGE;
@@ -60,8 +74,10 @@ static int serve(const BridgeProgram *program, const BridgeConfig *config, Clien
         log_line("cannot wait for signals: %s", g_strerror(errno));
         return EXIT_FAILURE;
     }
+    bridge.health = health_new(daemon, config->token_file, config->report_as ?: program->name);
     int code = program->serve(config, &bridge);
     g_clear_pointer(&bridge.follower, follower_free);
+    health_free(bridge.health, code == EXIT_SUCCESS);
     g_free(bridge.trouble);
     close(bridge.stop_fd);
     return code;
@@ -85,11 +101,12 @@ static int run(const BridgeProgram *program, OptionReader *reader, char **argv) 
         printf("chime-%s " CHIMED_VERSION "\n", program->name);
         return EXIT_SUCCESS;
     }
-    if (config->check && !argv[2])
+    if (argv[1] && g_str_has_prefix(argv[1], "--check") && !argv[2])
         config->path = g_strdup_printf("/etc/chimed/%s.conf", program->name);
     g_autofree char *text = config->path ? bridge_read_file(config->path, &fault) : NULL;
     if ((config->path && !(text && options_read_file(reader, config->path, text, &fault))) ||
-        !options_fill_defaults(reader, &fault) || !program->complete(config, &fault))
+        !options_fill_defaults(reader, &fault) || !program->complete(config, &fault) ||
+        (config->report_as && !text_check_name("bridge", config->report_as, &fault)))
         return refuse(&fault);
     g_autoptr(Client) daemon =
         client_new((ClientOptions){.url = config->url, .token_file = config->token_file}, &fault);
@@ -127,9 +144,13 @@ void bridge_follow(Bridge *bridge, FollowerOptions hooks) {
 }
 
 bool bridge_wait(Bridge *bridge, struct pollfd *fds, int count, int64_t deadline_ns) {
-    int64_t wait_ns = deadline_ns - bridge_now_ns();
+    int64_t now_ns = bridge_now_ns(), health_ns = health_step(bridge->health, now_ns);
+    int64_t wait_ns = MIN(deadline_ns, health_ns) - now_ns;
     fds[0] = (struct pollfd){.fd = bridge->stop_fd, .events = POLLIN};
-    follower_poll(bridge->follower, fds, count,
-                  (int)rescale_up(CLAMP(wait_ns, 0, NS_PER_DAY), NS_PER_MS, 1));
+    int timeout_ms = (int)rescale_up(CLAMP(wait_ns, 0, NS_PER_DAY), NS_PER_MS, 1);
+    if (bridge->follower)
+        follower_poll(bridge->follower, fds, count, timeout_ms);
+    else
+        client_poll(bridge->daemon, fds, count, timeout_ms);
     return !fds[0].revents;
 }

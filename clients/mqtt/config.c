@@ -87,14 +87,8 @@ static bool read_targets(Config *config, Fault *fault) {
 static bool read_password(Config *config, Fault *fault) {
     if (!config->username)
         return fault_invalid(fault, NULL, "password-file needs a username");
-    char *password = config->password = bridge_read_file(config->password_file, fault);
-    if (!password)
-        return false;
-    char *end = password + strcspn(password, "\n");
-    bool alone = end > password && !end[strspn(end, " \t\n")];
-    *end = '\0';
-    return alone || fault_invalid(fault, NULL, "%.200s must hold the password alone, on one line",
-                                  config->password_file);
+    config->password = bridge_read_password(config->password_file, fault);
+    return config->password != NULL;
 }
 
 static bool check_tls(const Config *config, Fault *fault) {

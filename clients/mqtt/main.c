@@ -17,6 +17,7 @@ typedef struct {
 static void on_connected(void *context) {
     Parts *parts = context;
     const Room *room = &parts->room;
+    health_set(room->bridge->health, NULL);
     for (int rank = 0; rank < room->ranks; rank++) {
         g_autofree char *filter = room_topic(room, rank, "+");
         broker_subscribe(room->broker, filter, false);
@@ -87,13 +88,17 @@ static int serve(const void *context, Bridge *bridge) {
         int64_t broker_ns = broker_prepare(broker, &fds[1]);
         running = bridge_wait(bridge, fds, 2, MIN(MIN(alarms_ns, state_ns), broker_ns));
         broker_step(broker, &fds[1]);
+        if (broker_trouble(broker))
+            health_set(bridge->health, broker_trouble(broker));
     }
     room_state_free(parts.state);
     inbox_free(parts.inbox);
     commands_free(parts.commands);
     // OpenSSL's exit handler would free what that thread is using.
-    if (!broker_free(broker))
+    if (!broker_free(broker)) {
+        health_free(bridge->health, true);
         _exit(EXIT_SUCCESS);
+    }
     return EXIT_SUCCESS;
 }
 

@@ -1,6 +1,7 @@
 #include "app/app.h"
 
 #include "alarms/alarms.h"
+#include "app/bridges.h"
 #include "app/history.h"
 #include "base/zone.h"
 #include "host/live_board.h"
@@ -20,6 +21,7 @@ bool app_start(Services *services, const Config *config, sd_event *loop, Fault *
         return false;
     services->events = events_new(services->clock);
     services->board = live_board_new(loop, services->clock);
+    services->bridges = bridges_new(services);
     PlayerOptions options = {config->output, config->buffer_ns, config->lead_in_ns,
                              config->keep_open_ns, config->fallback_output};
     // Storage comes first, so that a second daemon is refused before it touches the output.
@@ -53,6 +55,7 @@ void app_clear(Services *services) {
     g_clear_pointer(&services->player, player_free);
     g_clear_pointer(&services->history, history_free);
     g_clear_pointer(&services->store, store_close);
+    g_clear_pointer(&services->bridges, bridges_free);
     g_clear_pointer(&services->board, live_board_free);
     g_clear_pointer(&services->events, events_free);
     g_clear_pointer(&services->clock, clock_free);
@@ -68,6 +71,14 @@ static void append_next_alarm(const Services *services, GString *line) {
         g_string_append(line, "; no alarm is set");
 }
 
+static void append_failed_bridges(const Services *services, GString *line) {
+    g_autoptr(cJSON) bridges = bridges_json(services->bridges);
+    for (const cJSON *bridge = bridges->child; bridge; bridge = bridge->next)
+        if (json_get_text(bridge, "error"))
+            g_string_append_printf(line, "; bridge %s: %s", json_get_text(bridge, "name"),
+                                   json_get_text(bridge, "error"));
+}
+
 char *app_status_line(const Services *services) {
     g_autoptr(cJSON) output = player_output_json(services->player);
     const char *error = json_get_text(output, "error");
@@ -77,5 +88,6 @@ char *app_status_line(const Services *services) {
     append_next_alarm(services, line);
     if (writer_error(services->writer))
         g_string_append_printf(line, "; cannot store: %s", writer_error(services->writer));
+    append_failed_bridges(services, line);
     return g_string_free(line, false);
 }

@@ -38,6 +38,7 @@ struct Services {
     Store *store; // once the loop runs, only the writer's jobs may use it
     Writer *writer;
     struct History *history;
+    struct Bridges *bridges;
     Player *player;
     EACH_STORED_RESOURCE(AS_MEMBER)
 };
