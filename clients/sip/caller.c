@@ -1,4 +1,4 @@
-#include "sip/caller.h"
+#include "caller.h"
 
 #include "base/text.h"
 

@@ -1,4 +1,4 @@
-#include "sip/rule.h"
+#include "rule.h"
 
 #include "base/field.h"
 #include "base/text.h"

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/json.h"
-#include "sip/caller.h"
+#include "caller.h"
 
 // Checks a setting and puts it in `settings`, as the daemon's field of that name; but "announce"
 // and "silent" are flags of our own.
