@@ -87,6 +87,22 @@ static int first_day_from(const Search *search, int day) {
     return -1;
 }
 
+static Search search_until(const Rule *rule, const RuleContext *context, int last_day) {
+    return (Search){.pattern = &rule->pattern,
+                    .zone = rule_zone(rule, context->host_zone),
+                    .first_day = MAX(rule->from_day, FIRST_DAY),
+                    .last_day = MIN(rule->until_day, last_day),
+                    .except = find_calendars(context, rule->except),
+                    .only = find_calendars(context, rule->only),
+                    .has_only = rule->only != NULL,
+                    .ends_day = rule->ends_day};
+}
+
+bool rule_picks_day(const Rule *rule, const RuleContext *context, int day) {
+    Search search = search_until(rule, context, MIN(day, LAST_DAY));
+    return rule_repeats(rule) && day >= search.first_day && first_day_from(&search, day) == day;
+}
+
 // The first matching wall-clock reading from `local_s` on, or NEVER.
 static int64_t first_local_s(const Search *search, int64_t local_s) {
     int today = (int)floor_div(local_s, S_PER_DAY) - search->ends_day;
@@ -135,14 +151,7 @@ static int64_t next_within_s(const Rule *rule, const RuleContext *context, int64
         next_s = floor_div(when_unix_ns(rule->once, zone), NS_PER_S);
     } else if (rule_repeats(rule)) {
         int last_day = (int)MIN(floor_div(until_s, S_PER_DAY) + 1, LAST_DAY - rule->ends_day);
-        Search search = {.pattern = &rule->pattern,
-                         .zone = zone,
-                         .first_day = MAX(rule->from_day, FIRST_DAY),
-                         .last_day = MIN(rule->until_day, last_day),
-                         .except = find_calendars(context, rule->except),
-                         .only = find_calendars(context, rule->only),
-                         .has_only = rule->only != NULL,
-                         .ends_day = rule->ends_day};
+        Search search = search_until(rule, context, last_day);
         next_s = rule->pattern.any_hour ? next_by_wall_clock_s(&search, after_s)
                                         : next_once_per_reading_s(&search, after_s);
     }

@@ -86,6 +86,8 @@ bool rule_uses_calendar(const Rule *rule, const char *name);
 // The zone in which it is read, and in which its instants are best shown. Borrowed.
 GTimeZone *rule_zone(const Rule *rule, GTimeZone *host_zone);
 
+// Whether `day` (since 1970-01-01) is one of a repeating rule's, whatever its times of day.
+bool rule_picks_day(const Rule *rule, const RuleContext *context, int day);
 // The first occurrence strictly after `after_unix_ns`, or NEVER.
 int64_t rule_next_ns(const Rule *rule, const RuleContext *context, int64_t after_unix_ns);
 // The last occurrence strictly after `after_unix_ns` and at or before `until_unix_ns`, or NEVER.
