@@ -109,7 +109,7 @@ static cJSON *make_fields(const Config *config, const cJSON *settings, const Cal
     for (const cJSON *setting = settings->child; setting; setting = setting->next)
         if (!cJSON_IsBool(setting))
             cJSON_AddItemToObject(fields, setting->string, cJSON_Duplicate(setting, true));
-    if (!cJSON_IsTrue(json_get(settings, "announce")) || json_get(settings, "sound"))
+    if (!cJSON_IsTrue(json_get(settings, "announce")))
         return fields;
     g_autofree char *spoken = caller_spoken(caller);
     json_add_text(fields, "say", spoken);

@@ -30,10 +30,6 @@ bool rule_add_setting(cJSON *settings, const char *name, const char *value, Faul
         return false;
     if (!fields_at_most_one(settings, SOUNDS, NULL, fault))
         return false;
-    if (json_get(settings, "sound") && cJSON_IsTrue(json_get(settings, "announce")))
-        return fault_invalid(fault, NULL,
-                             "announce speaks in a ring's pauses, so it needs a pattern or a "
-                             "cadence in place of sound");
     g_autoptr(Score) ring = score_read_ring(settings, fault);
     return ring != NULL;
 }

@@ -206,6 +206,24 @@ def test_rules_choose_the_sound_or_silence(exchange, chimed):
     assert len(playbacks(chimed)) == 5
 
 
+@pytest.mark.parametrize("caller, words, sound", [
+    ('"Zoë" <sip:1@x>', "Zoë", {}), ("<sip:+4930@x>", "+4 9 3 0", {"sound": "success"})],
+    ids=["name", "number"])
+def test_the_caller_is_announced(exchange, chimed, caller, words, sound):
+    exchange.open().ringer(chimed, "--announce", lang="de", **sound)
+    route, once = ("/v1/play", sound) if sound else ("/v1/ring", {"rings": 1})
+    sound_ends = len(np.trim_zeros(preview(chimed, route, **once), "b"))
+    speech = preview(chimed, route, say=words, lang="de", **once)[sound_ends:]
+    loudest = speech[np.argmax(speech):][:4800]
+    assert loudest[0] > 0.1 and exchange.wire().ask("INVITE", caller=caller) == 180
+
+    def is_said():
+        heard = chimed.device.samples()
+        starts = np.flatnonzero(np.abs(heard[:-len(loudest)] - loudest[0]) < 0.001)
+        return any(np.abs(heard[at:at + len(loudest)] - loudest).max() < 0.001 for at in starts)
+    wait_until(is_said, "the words")
+
+
 def test_cadence_and_volume_are_heard(exchange, chimed):
     exchange.open().ringer(chimed, cadence="100,100", volume=30)
     wire, calls = exchange.wire(), iter(range(10))

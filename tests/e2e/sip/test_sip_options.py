@@ -33,7 +33,6 @@ def check(*words):
     (["--priority=hihg"], "high"),
     (["--cadence=fast"], "cadence"),
     (["--sound=doorbell", "--pattern=uk"], "'sound' and 'pattern'"),
-    (["--sound=doorbell", "--announce"], "a ring's pauses"),
     (["--ring-for=2h"], "30m"),
     (["--report-as=a b"], "bridge"),
     (["--rule=caler=1 silent"], "did you mean 'caller'"),
