@@ -18,10 +18,8 @@ struct Server {
     Access *access;
     struct MHD_Daemon *mhd;
     Connections *connections;
-    GArray *listen_fds;
-    GPtrArray *accept_sources;
     sd_event_source *io_source;
-    Timer *accept_timer, *trim_timer;
+    Timer *trim_timer;
     Timer *kick_timer; // has libmicrohttpd run: resuming a connection does not wake its descriptor
     Worker *worker;    // NULL once the daemon is stopping
     int64_t reserved_bytes; // by replies that are still being sent

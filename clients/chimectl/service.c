@@ -10,7 +10,8 @@ bool run_status(Job *job, Fault *fault) {
     if (!status)
         return false;
     job_show(job, status);
-    if (!cJSON_IsFalse(json_get(json_get(status, "output"), "ok")))
+    const cJSON *output = json_get(status, "output");
+    if (!cJSON_IsFalse(json_get(output, "ok")) || cJSON_IsTrue(json_get(json_get(output, "fallback"), "active")))
         return true;
     job->exit_code = EXIT_UNHEARD;
     return fault_set(fault, FAULT_UNAVAILABLE,
@@ -37,6 +38,17 @@ void show_status(Job *job, const cJSON *status) {
     table_add(table, audible ? PLAIN : ALERT, "Output",
               job_text(job, "%s, %s%s", member(job, output, "name"),
                        audible ? "ok" : "failed: ", member(job, output, "error")));
+    const cJSON *fallback = json_get(output, "fallback"), *bridge;
+    if (fallback)
+        table_add(table, cJSON_IsTrue(json_get(fallback, "ok")) ? PLAIN : ALERT, "Fallback",
+                  job_text(job, "%s, %s%s", member(job, fallback, "name"),
+                           cJSON_IsTrue(json_get(fallback, "active")) ? "in use" : cJSON_IsTrue(json_get(fallback, "ok")) ? "ok" : "failed: ",
+                           member(job, fallback, "error")));
+    cJSON_ArrayForEach (bridge, json_get(status, "bridges")) {
+        bool works = cJSON_IsTrue(json_get(bridge, "ok"));
+        table_add(table, works ? PLAIN : ALERT, "Bridge",
+                  job_text(job, "%s, %s%s", member(job, bridge, "name"), works ? "ok" : "failed: ", member(job, bridge, "error")));
+    }
     bool muted = g_str_equal(member(job, status, "volume"), "0");
     table_add(table, muted ? ALERT : PLAIN, "Volume",
               muted ? "0, so nothing will be heard; try 'chimectl settings --volume 80'"

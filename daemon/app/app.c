@@ -44,7 +44,10 @@ void app_clear(Services *services) {
     app_drain(services);
     if (services->alarms)
         alarms_suspend(services->alarms);
-    g_clear_pointer(&services->writer, writer_free);
+    // Its last flush may announce storage.failed, for which the history still calls it.
+    if (services->writer)
+        writer_free(services->writer);
+    services->writer = NULL;
     const struct {
         void *part;
         GDestroyNotify free;
@@ -80,8 +83,7 @@ static void append_failed_bridges(const Services *services, GString *line) {
 }
 
 char *app_status_line(const Services *services) {
-    g_autoptr(cJSON) output = player_output_json(services->player);
-    const char *error = json_get_text(output, "error");
+    const char *error = player_output_error(services->player);
     const Playback *playing = player_current(services->player);
     GString *line = g_string_new(error ? "No sound: " : playing ? "Playing " : "Idle");
     g_string_append(line, error ? error : playing ? playing->name : "");

@@ -118,7 +118,7 @@ char *text_decode(const void *bytes, size_t size, Fault *fault) {
     return text;
 }
 
-char *text_plain(const char *text) {
+static char *make_plain(const char *text, bool narrows) {
     GString *plain = g_string_sized_new(strlen(text));
     g_autofree char *valid = g_utf8_make_valid(text, -1);
     for (const char *at = valid; *at; at = g_utf8_next_char(at)) {
@@ -127,13 +127,21 @@ char *text_plain(const char *text) {
             c = ' ';
         else if ((c >= 0x2010 && c <= 0x2015) || c == 0x2212)
             c = '-';
-        else if (c >= 0xff01 && c <= 0xff5e)
+        else if (narrows && c >= 0xff01 && c <= 0xff5e)
             c -= 0xff01 - '!';
         else if (c == 0x301c)
             c = '~';
         g_string_append_unichar(plain, c);
     }
     return g_string_free(plain, false);
+}
+
+char *text_plain(const char *text) {
+    return make_plain(text, true);
+}
+
+char *text_plain_but_width(const char *text) {
+    return make_plain(text, false);
 }
 
 bool text_looks_garbled(const char *text) {

@@ -16,6 +16,8 @@ bool text_looks_garbled(const char *text);
 // full-width form as ASCII, as they come from web pages and word processors. Character positions
 // are kept. A byte that is not UTF-8, as a command line may hold, becomes U+FFFD.
 char *text_plain(const char *text);
+// The same, but full-width letters and signs stay as they are.
+char *text_plain_but_width(const char *text);
 
 // A decimal number and nothing else: no hex, infinity or NaN. Blanks around it are allowed.
 bool text_to_number(const char *text, double *number);

@@ -1,6 +1,5 @@
 #include "pc/program.h"
 
-#include "base/full_width.h"
 #include "base/text.h"
 #include "base/units.h"
 
@@ -498,9 +497,9 @@ Program *program_parse(const char *text, Fault *fault) {
     program->statements = g_array_new(false, false, sizeof(Statement));
     g_autoptr(GArray) loops = g_array_new(false, false, sizeof(OpenLoop));
     g_autoptr(GHashTable) names = g_hash_table_new(g_str_hash, g_str_equal);
-    g_autofree char *plain = text_plain(text), *narrow = full_width_to_ascii(plain);
+    g_autofree char *plain = text_plain(text);
     Parser parser = {program, .loops = loops, .pit = {PORT_PIT_COUNTER0, 1}, .names = names};
-    if (parse_lines(&parser, narrow, fault))
+    if (parse_lines(&parser, plain, fault))
         return program;
     program_free(program);
     return NULL;

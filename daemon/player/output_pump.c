@@ -93,7 +93,8 @@ static void note_failure(OutputPump *pump, const Fault *fault) {
     pump->failed_ns = now_ns;
     pump->idle_retry_ns = CLAMP(pump->idle_retry_ns * 2, RETRY_NS, IDLE_RETRY_MAX_NS);
     close_output(pump);
-    sequencer_output_lost(&pump->sequencer, now_ns);
+    // A device that has stalled fell silent long before that was certain.
+    sequencer_output_lost(&pump->sequencer, pump->progress_ns);
 }
 
 static bool open_output(OutputPump *pump, Fault *fault) {

@@ -147,8 +147,8 @@ static void note_fallback(Player *player, int64_t id) {
     g_string_printf(notice, "the output had failed, so it went to the fallback output %s",
                     player->outputs.fallback.name);
     if (playback->track->stand_in)
-        g_string_append_printf(notice, ", which plays the built-in %s in place of a recording",
-                               stand_in_name(playback->track->alarm));
+        g_string_append_printf(notice, ", which plays the built-in %s in place of %s",
+                               stand_in_name(playback->track->alarm), playback->track->sound.recording ? "a recording" : "words");
     if (!playback->notice || !strstr(playback->notice, notice->str))
         playback_add_notice(playback, notice->str);
 }
@@ -301,7 +301,8 @@ static Playback *make_playback(Player *player, const PlayRequest *request) {
         playback_add_notice(playback, sound.score->notice);
     playback->track->resumes |= request->resumes;
     const OutputKind *fallback = player->outputs.fallback.kind;
-    if (sound.recording && fallback && fallback->tones_only)
+    bool needs_samples = sound.recording || sound.words_lead || sound_is_only_words(&sound);
+    if (needs_samples && fallback && fallback->tones_only)
         playback->track->stand_in = builtin_score(stand_in_name(playback->track->alarm), 0);
     playback->track->late_max_ns = lateness_allowed_ns(player, request);
     return playback;

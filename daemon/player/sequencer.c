@@ -91,6 +91,7 @@ static void prepare_renderer(const Sequencer *sequencer, Track *track) {
     Sound sound = track->sound;
     if (stands_in) {
         sound.recording = NULL;
+        sound.words = NULL;
         sound.score = track->stand_in;
     }
     int64_t played_ns = rescale_down(track->rendered_frames, FRAMES_PER_S, NS_PER_S);

@@ -13,7 +13,7 @@ struct Track {
     Priority priority;
     bool alarm;
     bool resumes;        // after a higher priority
-    Score *stand_in;     // for its recording, where a beeper may have to play it
+    Score *stand_in;     // for its recording or words, where a beeper may have to play it
     int64_t late_max_ns; // or NEVER
     // Settled once, by whichever thread gets there first.
     int timeliness;

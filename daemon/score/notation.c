@@ -1,6 +1,5 @@
 #include "score/notation.h"
 
-#include "base/full_width.h"
 #include "base/text.h"
 #include "score/lookalike.h"
 
@@ -17,7 +16,7 @@ static char *plain_tune(const char *text) {
         char typeset[4], plain;
     } SIGNS[] = {{"\u201c", '"'},  {"\u201d", '"'},  {"\u201e", '"'},
                  {"\u2018", '\''}, {"\u2019", '\''}, {"\u266f", '#'}};
-    char *plain = g_str_is_ascii(text) ? g_strdup(text) : text_plain(text), *out = plain;
+    char *plain = g_str_is_ascii(text) ? g_strdup(text) : text_plain_but_width(text), *out = plain;
     for (const char *in = plain; *in; in++, out++) {
         *out = *in;
         for (size_t i = 0; *out == '\xe2' && i < G_N_ELEMENTS(SIGNS); i++)
@@ -63,7 +62,7 @@ static Score *parse(const char *plain, int format, Fault *fault) {
 }
 
 Score *notation_parse(const char *text, int format, Fault *fault) {
-    g_autofree char *plain = plain_tune(text), *narrow = full_width_to_ascii(plain);
+    g_autofree char *plain = plain_tune(text), *narrow = text_plain(plain);
     // As written first, since a tune's name may hold a full-width colon that divides nothing.
     Score *score = parse(plain, format, fault);
     if (!score && !g_str_equal(plain, narrow))

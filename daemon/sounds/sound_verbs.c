@@ -161,8 +161,7 @@ static bool plan_deletion(StoredChange *change, Batch *batch, Fault *fault) {
     const Sounds *sounds = change->services->sounds;
     const char *name = change->name;
     if (!sounds_find(sounds, name))
-        return builtin_description(name) ? stored_sound_check_name(name, fault)
-                                         : sounds_refuse_name(sounds, name, fault);
+        return (!builtin_description(name) || stored_sound_check_name(name, fault)) && sounds_refuse_name(sounds, name, fault);
     const char *user = sounds->watcher.find_user(sounds->watcher.context, name);
     batch_delete(batch, TABLE_SOUNDS, name);
     return !user || fault_set(fault, FAULT_CONFLICT,

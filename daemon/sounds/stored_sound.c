@@ -2,7 +2,6 @@
 
 #include "base/json_stream.h"
 #include "base/text.h"
-#include "score/builtin.h"
 
 #include <string.h>
 
@@ -10,7 +9,9 @@
 enum { SOUNDS_MAX = 1000, ALL_TUNES_MAX_MIB = 16, ALL_RECORDINGS_MAX_MINUTES = 60 };
 
 bool stored_sound_check_name(const char *name, Fault *fault) {
-    if (builtin_description(name))
+    // No name is ever added: a user may have it, and a stored sound then hides the built-in.
+    static const char RESERVED[] = "beep alarm ring doorbell school-bell siren success failure mary hour westminster ships-bell";
+    if (text_has_word(RESERVED, name))
         return fault_set(fault, FAULT_CONFLICT,
                          "'%s' is a built-in sound, which cannot be changed or deleted", name);
     if (g_str_equal(name, "stop"))

@@ -196,6 +196,14 @@ def test_a_piezo_beeps_for_any_other_recording(with_piezo, first):
     assert np.count_nonzero(pitches()) == 1
 
 
+def test_a_piezo_rings_for_an_alarm_of_words(with_piezo, first):
+    chimed, pitches = with_piezo
+    chimed.post("/v1/say?preview=wav", "Get up")
+    first.set("unplugged")
+    chimed.post("/v1/alarms", {"in": "100ms", "say": "Get up"}).ok()
+    wait_until(lambda: np.count_nonzero(pitches()) > 12)
+
+
 def test_check_config_checks_it(run_chimed, tmp_path):
     (tmp_path / "conf").write_text("fallback-output = speaker\n")
     done = run_chimed("--config", tmp_path / "conf", "--check-config")

@@ -123,3 +123,7 @@ def test_a_stop_that_was_meant_to_be_narrower_spares_alarms(bell):
         assert "nothing was stopped" in reply.ok(200)["notice"]
     assert bell.hook("stop", {"button": 1}).ok(200)["dismissed"] == 1
     bell.delete(alarm).ok()
+
+
+def test_words_from_a_payload_are_cut_to_fit(bell):
+    assert "notice" not in bell.hook("beep", {"text": "é " * 5000}, say="{text}").ok(202)
