@@ -1,5 +1,6 @@
 // What is built into the daemon: the web page's files, which hold no secret and so need no token,
 // and the OpenAPI document.
+#include "page_files.h" // made by api/CMakeLists.txt
 #include "resources/api.h"
 
 #include <string.h>
@@ -13,24 +14,15 @@
 
 EMBED(OPENAPI, GENERATED "openapi.json");
 
-// Each file as its name and its extension.
-// clang-format off
-#define PAGE_FILES(X)                                                                              \
-    X(index, html) X(icon, svg) X(base, css) X(clock, css) X(pc, css)                              \
-    X(alarms, js) X(api, js) X(chips, js) X(dom, js) X(editor, js) X(examples, js) X(face, js)     \
-    X(history, js) X(link, js) X(main, js) X(notices, js) X(piano, js) X(player, js)               \
-    X(program, js) X(ringing, js) X(rule, js) X(settings, js) X(sounds, js) X(store, js)           \
-    X(time, js) X(token, js) X(vcd, js) X(warnings, js) X(waveform, js)
-// clang-format on
-
 #define TYPE_html "text/html; charset=utf-8"
 #define TYPE_css "text/css; charset=utf-8"
 #define TYPE_js "text/javascript; charset=utf-8"
 #define TYPE_svg "image/svg+xml"
+#define TYPE_png "image/png"
+#define TYPE_webmanifest "application/manifest+json"
 
-#define EMBED_FILE(name, extension) EMBED(page_##name, PAGE #name "." #extension);
-#define LIST_FILE(name, extension)                                                                 \
-    {#name "." #extension, TYPE_##extension, page_##name, page_##name##_END},
+#define EMBED_FILE(symbol, name, extension) EMBED(symbol, PAGE name);
+#define LIST_FILE(symbol, name, extension) {name, TYPE_##extension, symbol, symbol##_END},
 
 PAGE_FILES(EMBED_FILE)
 
@@ -43,8 +35,8 @@ static const File FILES[] = {PAGE_FILES(LIST_FILE)};
 // blob: is for "listen here", which fetches a WAV with the token and then plays it.
 static const char POLICY[] =
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-    "media-src blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
-    "require-trusted-types-for 'script'";
+    "manifest-src 'self'; media-src blob:; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'none'; require-trusted-types-for 'script'";
 
 // A browser asks each time whether its copy is current, so an upgrade never mixes two versions.
 static bool reply_file(Request *request, const File *file) {
@@ -63,13 +55,13 @@ static bool reply_file(Request *request, const File *file) {
 }
 
 bool handle_get_page(Request *request, Fault *fault G_GNUC_UNUSED) {
-    return reply_file(request, &FILES[0]);
+    return reply_file(request, &(File){"", TYPE_html, page_index_html, page_index_html_END});
 }
 
 // The page itself is left out: its links are relative to "/".
 bool handle_get_page_file(Request *request, Fault *fault) {
-    for (size_t i = 1; i < G_N_ELEMENTS(FILES); i++)
-        if (g_str_equal(FILES[i].name, request_name(request)))
+    for (size_t i = 0; i < G_N_ELEMENTS(FILES); i++)
+        if (FILES[i].start != page_index_html && g_str_equal(FILES[i].name, request_name(request)))
             return reply_file(request, &FILES[i]);
     return fault_set(fault, FAULT_NOT_FOUND, "the web page has no file '%.60s'; it starts at /",
                      request_name(request));

@@ -4,7 +4,7 @@ import { call, pathOf } from "./api.js";
 import { html, pager, part, setText, showRows } from "./dom.js";
 import { announce, edit } from "./editor.js";
 import { attempt, sentence } from "./notices.js";
-import { headline, isOn, nameOf, readingOf, ruleText, timeField } from "./rule.js";
+import { END_OF_DAY, headline, isOn, nameOf, readingOf, timeField } from "./rule.js";
 import { refresh, state, watch } from "./store.js";
 import { everyDay, everySecond, momentText, untilText } from "./time.js";
 
@@ -28,14 +28,13 @@ async function toggle(alarm) {
 function describe(alarm) {
   return {
     alarm,
-    about: [alarm.label, ruleText(alarm)].filter(Boolean),
     remark: (alarm.notice && sentence(alarm.notice)) ??
       (alarm.skipped && `Skipping: ${momentText(alarm.skipped)}`),
   };
 }
 
 /** @param {ReturnType<typeof describe>} row */
-function alarmRow({ alarm, about, remark }) {
+function alarmRow({ alarm, remark }) {
   const [main, suffix] = headline(alarm);
   return html("li", { class: isOn(alarm) ? "alarm" : "alarm off", "data-id": alarm.id },
     html("button", { class: "grow", "data-focus": `edit ${alarm.id}`, click: () => edit(alarm) },
@@ -43,7 +42,8 @@ function alarmRow({ alarm, about, remark }) {
       html("span", { class: alarm.cron ? "headline mono" : "headline" },
         main, suffix && html("small", {}, ` ${suffix}`)),
       html("span", { class: "until muted small", "data-until": alarm.next ?? undefined }),
-      html("span", { class: "about dotted" }, ...about.map((text) => html("bdi", {}, text))),
+      alarm.label && html("span", { class: "about" }, html("bdi", {}, alarm.label)),
+      html("span", { class: "summary muted small" }, alarm.summary),
       remark && html("span", { class: "remark small" }, remark)),
     html("button", {
       class: "switch", role: "switch", "aria-checked": String(isOn(alarm)),
@@ -62,8 +62,10 @@ function showCountdowns() {
  * Timers first, then by time of day, so that a row stays under the finger that switches it.
  * @param {Alarm} alarm
  */
-const placeOf = (alarm) =>
-  `${alarm.in ? "" : alarm.at ? timeField(readingOf(alarm.at)) : "~"} ${alarm.id.padStart(20)}`;
+function placeOf({ id, at, in: countdown }) {
+  const time = at && (at === END_OF_DAY ? at : timeField(readingOf(at)));
+  return `${countdown ? "" : time ?? "~"} ${id.padStart(20)}`;
+}
 
 function showAlarms() {
   if (!state.alarms || !state.status) return;

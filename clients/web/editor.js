@@ -5,15 +5,18 @@ import { call, pathOf } from "./api.js";
 import { control, find, html, part, restoreFocus, setText } from "./dom.js";
 import { attempt, notify, onSubmit, openDialog, sentence } from "./notices.js";
 import { listenHere, stopListening } from "./player.js";
-import { DAYS, isOn, listDays, nameOf, readingOf, repeats, timeField, zoneOf } from "./rule.js";
+import { DAYS, END_OF_DAY, isOn, listDays, nameOf, readingOf, repeats, timeField, zoneOf }
+  from "./rule.js";
 import { refresh, state } from "./store.js";
-import { DAY_MS, durationText, momentText, now, untilText, wall } from "./time.js";
+import { DAY_MS, clockText, dateText, durationText, momentText, now, untilText, wall }
+  from "./time.js";
 
 /** @import { Alarm } from "./types.js" */
 /** @typedef {Record<string, string>} Fields an empty one removes the alarm's */
 
 const KINDS = /** @type {const} */ (["at", "in", "cron", "bcd"]);
-const PLAIN_FIELDS = ["label", "sound", "ring_for", "snooze", "fade", "volume", "except"];
+const PLAIN_FIELDS =
+  ["label", "sound", "say", "lang", "ring_for", "snooze", "fade", "volume", "except"];
 /** Stands for the alarm's own tune or notes; no sound can have this name. */
 const OWN_TUNE = "*";
 
@@ -29,9 +32,15 @@ let edited;
 let opened = { when: {}, rest: {} };
 
 /** @param {Alarm} alarm */
-export function announce(alarm) {
-  const text = alarm.next ? `${nameOf(alarm)} rings ${untilText(alarm.next)}.`
-    : isOn(alarm) ? "Saved." : "Saved, but it is switched off.";
+export const announce = (alarm) => tell(alarm, alarm.next
+  ? `${nameOf(alarm)} rings ${untilText(alarm.next)}.`
+  : isOn(alarm) ? "Saved." : "Saved, but it is switched off.");
+
+/**
+ * @param {Alarm} alarm
+ * @param {string} text
+ */
+function tell(alarm, text) {
   notify(alarm.notice ? `${text} ${sentence(alarm.notice)}` : text, { bad: Boolean(alarm.notice) });
 }
 
@@ -42,6 +51,8 @@ function readWhen() {
   if (kind === "in") return { in: /^[\d.]+$/.test(text) ? `${text}m` : text };
   if (kind === "cron") return { cron: text };
   const days = chosenDays();
+  // A time field cannot hold 24:00, and 00:00 on the same days would be a day early.
+  if (days && text === "00:00" && edited?.at === END_OF_DAY) return { at: END_OF_DAY, days };
   const date = kind === "at" && !days ? field("date").value : "";
   return { [kind]: `${date} ${text}`.trim(), days };
 }
@@ -58,11 +69,17 @@ function showKind() {
     [kind]: true,
     days: kind === "at" || kind === "bcd",
     date: kind === "at" && !weekly,
+    lang: field("say").value !== "",
     except: (weekly || kind === "cron" || kind === "bcd") && Boolean(state.calendars?.length),
   };
   for (const group of form.querySelectorAll("fieldset")) {
     if (group.dataset.for) group.hidden = group.disabled = !shown[group.dataset.for];
   }
+  const standard = form.querySelector("[name=sound] option");
+  if (standard) setText(standard, shown.lang ? "Only the words" : "Standard alarm");
+  const zone = edited && zoneOf(edited) ? ` in ${edited.tz}` : "";
+  setText(part("editor-zone"),
+    `Time${zone}${readWhen().at === END_OF_DAY ? ", as the day ends" : ""}`);
 }
 
 /**
@@ -101,7 +118,9 @@ function fillWhen(alarm) {
 function fillRest(alarm) {
   const ownTune = alarm.tune ?? alarm.notes;
   const playsOnce = ownTune ?? alarm.sound ?? alarm.repeat;
-  field("label").value = alarm.label;
+  for (const name of /** @type {const} */ (["label", "say", "lang"])) {
+    field(name).value = alarm[name] ?? "";
+  }
   choose("sound", ownTune ? OWN_TUNE : alarm.sound ?? "", ownTune ? "Its own tune" : alarm.sound);
   choose("volume", String(alarm.volume ?? ""), `${alarm.volume}%`);
   choose("except", alarm.except?.join() ?? "");
@@ -127,7 +146,6 @@ export function edit(alarm) {
   showKind();
   opened = { when: readWhen(), rest: readRest() };
   setText(part("editor-title"), alarm ? "Edit alarm" : "New alarm");
-  setText(part("editor-zone"), alarm && zoneOf(alarm) ? `Time in ${alarm.tz}` : "Time");
   setText(part("editor-skip"), alarm?.skipped ? "Do not skip" : "Skip next");
   part("editor-skip").hidden = !alarm || !repeats(alarm) || !(alarm.skipped ?? alarm.next);
   part("editor-delete").hidden = !alarm;
@@ -195,14 +213,17 @@ async function skip(alarm) {
   const changed = await call(alarm.skipped ? "DELETE" : "POST",
     `${pathOf("alarms", alarm.id)}/skip`);
   await finish(alarm);
-  notify(changed.next ? `Next: ${momentText(changed.next)}.` : "It will not ring again.");
+  tell(changed, changed.next ? `Next: ${momentText(changed.next)}.` : "It will not ring again.");
 }
 
 function listen() {
-  const sound = field("sound").value || "alarm";
+  const [say, lang] = ["say", "lang"].map((name) => field(name).value.trim() || undefined);
+  const sound = field("sound").value || (say ? undefined : "alarm");
+  const words = say && { lang, say: say.replaceAll("{label}", () => field("label").value)
+    .replaceAll("{time}", clockText(wall(now()))).replaceAll("{date}", dateText(wall(now()))) };
   const { tune, notes, format, voice } = edited ?? {};
   return listenHere(part("editor-listen"),
-    sound === OWN_TUNE ? { tune, notes, format, voice } : { sound, voice });
+    { ...(sound === OWN_TUNE ? { tune, notes, format } : { sound }), voice, ...words });
 }
 
 export function startEditor() {
@@ -223,7 +244,7 @@ export function startEditor() {
     "editor-skip": async () => edited && skip(edited),
     "editor-listen": listen,
   })) part(id).addEventListener("click", () => attempt(act, form.querySelector(".error")));
-  form.addEventListener("change", showKind);
+  form.addEventListener("input", showKind);
   dialog.addEventListener("close", stopListening);
   onSubmit(form, save);
 }

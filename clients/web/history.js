@@ -16,6 +16,8 @@ const WORDING = {
   "alarm.skipped": ["Skipped", ""],
   "alarm.missed": ["Missed", "bad"],
   "alarm.failed": ["Not heard", "bad"],
+  "playback.done": ["Played", "good"],
+  "playback.stopped": ["Stopped", ""],
   "playback.failed": ["Not heard", "bad"],
   "playback.expired": ["Not heard", "bad"],
   "playback.suppressed": ["Kept quiet", ""],
@@ -23,20 +25,36 @@ const WORDING = {
   "storage.restored": ["Saving works again", "good"],
   "output.failed": ["Sound failed", "bad"],
   "output.restored": ["Sound came back", "good"],
+  "bridge.failed": ["Bridge failed", "bad"],
+  "bridge.restored": ["Bridge works again", "good"],
   "clock.stepped": ["Clock was set", ""],
   "clock.zone_changed": ["Time zone changed", ""],
 };
 
+/**
+ * The reasons for which chime-sip stops a ring.
+ * @type {Map<string | undefined, [words: string, tone: string]>}
+ */
+const CALLS = new Map([
+  ["missed", ["Missed call", "bad"]],
+  ["answered elsewhere", ["Answered elsewhere", "good"]],
+]);
+
 const shorten = pager(part("history-more"), 5, showHistory);
 
 /** @param {Happening} event */
-function describe({ type, time, alarm, label, sound, due, reason, error }) {
-  const [words, tone] = WORDING[type] ?? [type, ""];
-  const why = reason ?? error;
+function describe(event) {
+  const { type, time, alarm, label, sound, bridge, due, reason, error, notice, fallback } = event;
+  const call = type === "playback.stopped" && CALLS.get(reason);
+  const [words, usualTone] = call || (WORDING[type] ?? [type, ""]);
+  const why = call ? undefined : reason ?? error;
+  // An alarm's record has a reason only if it did not simply ring.
+  const tone = usualTone || (alarm && why ? "doubtful" : "");
   const remarks = [type === "alarm.missed" && due && `Due: ${momentText(due)}.`,
-    why && sentence(why)];
+    why && sentence(why), notice && sentence(notice),
+    fallback?.active && fallback.ok && `Sound went to the fallback, ${fallback.name}.`];
   // An id is a number, unless someone chose it.
-  const name = label || (alarm && /^\d+$/.test(alarm) ? "Alarm" : alarm) || sound;
+  const name = label || (alarm && /^\d+$/.test(alarm) ? "Alarm" : alarm) || sound || bridge;
   return { words, tone, time, name, when: momentText(time),
     remark: remarks.filter(Boolean).join(" ") };
 }

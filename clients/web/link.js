@@ -24,6 +24,7 @@ const OUTDATES = {
   alarm: ["status", "alarms", "history"],
   playback: ["status", "history"],
   output: ["status", "history"],
+  bridge: ["status", "history"],
   sound: ["sounds"],
   calendar: ["calendars", "alarms", "status"],
   settings: ["settings", "status"],

@@ -1,40 +1,49 @@
-// Starts each part of the page, and switches between its two tabs.
+// Starts the page, and switches between its views.
 
-import { startAlarms } from "./alarms.js";
-import { startChips } from "./chips.js";
-import { part, setText } from "./dom.js";
-import { startEditor } from "./editor.js";
-import { startFace } from "./face.js";
-import { startHistory } from "./history.js";
-import { setTicking, startLink } from "./link.js";
-import { startPiano } from "./piano.js";
+import { html, part, setText } from "./dom.js";
+import { startLink } from "./link.js";
 import { startPlayer } from "./player.js";
-import { startProgram } from "./program.js";
 import { startRinging } from "./ringing.js";
-import { startSettings } from "./settings.js";
-import { startSounds } from "./sounds.js";
-import { state, watch } from "./store.js";
+import { state, update, watch } from "./store.js";
 import { startToken } from "./token.js";
 import { startWarnings } from "./warnings.js";
 
-function showTab() {
-  const chosen = location.hash === "#pc" ? "pc" : "clock";
+/**
+ * Each view's name and title; the first is the default. It has a NAME.css, and a NAME.js whose
+ * `start(view)` is given the element #NAME-view, which is empty unless index.html has it.
+ */
+const VIEWS = [
+  ["clock", "Clock"],
+  ["pc", "PC"],
+];
+
+/** @param {string[]} view */
+async function addView([name, title]) {
+  const view = document.getElementById(`${name}-view`) ??
+    html("div", { id: `${name}-view`, class: "view", hidden: true });
+  part("views").append(view);
+  part("tabs").append(html("a", { id: `${name}-tab`, href: `#${name}` }, title));
+  document.head.append(html("link", { rel: "stylesheet", href: `web/${name}.css` }));
+  (await import(`./${name}.js`)).start(view);
+}
+
+function showView() {
+  const [chosen] = VIEWS.find(([name]) => location.hash === `#${name}`) ?? VIEWS[0];
   const ready = Boolean(state.status) && state.link !== "locked" && state.link !== "connecting";
-  for (const name of ["clock", "pc"]) {
+  for (const [name] of VIEWS) {
     part(`${name}-view`).hidden = !ready || name !== chosen;
     part(`${name}-tab`).setAttribute("aria-current", name === chosen ? "page" : "false");
   }
   part("tabs").hidden = part("footer").hidden = !ready;
   document.body.dataset.link = state.link;
   setText(part("version"), `chimed ${state.status?.version ?? ""}`);
-  setTicking(chosen === "pc");
+  if (chosen !== state.view) update({ view: chosen });
 }
 
-addEventListener("hashchange", showTab);
-watch(["link"], showTab);
-showTab();
+// A view that fails to start must not cost anyone Snooze and Stop.
+await Promise.all(VIEWS.map((view) => addView(view).catch(reportError)));
+addEventListener("hashchange", showView);
+watch(["link"], showView);
+showView();
 
-for (const start of [
-  startToken, startWarnings, startFace, startRinging, startAlarms, startEditor, startPlayer,
-  startSounds, startSettings, startHistory, startChips, startPiano, startProgram, startLink,
-]) start();
+for (const start of [startToken, startWarnings, startRinging, startPlayer, startLink]) start();

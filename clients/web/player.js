@@ -3,7 +3,7 @@
 import { call, pathOf, send } from "./api.js";
 import { find, part, setText } from "./dom.js";
 import { onEvent } from "./link.js";
-import { attempt, notify } from "./notices.js";
+import { attempt, notify, sentence } from "./notices.js";
 import { state, watch } from "./store.js";
 
 /** @import { Playback } from "./types.js" */
@@ -17,12 +17,13 @@ let listening;
 let lastId = "";
 
 /** @param {Playback} playback */
-function tellIfUnheard({ state: outcome, reason }) {
+function tellIfUnheard({ state: outcome, reason, notice }) {
   if (outcome === "failed" || outcome === "expired") notify(`Not heard: ${reason}`, { bad: true });
+  else if (notice) notify(sentence(notice));
 }
 
 /**
- * @param {"play" | "tone"} route
+ * @param {"play" | "tone" | "say"} route
  * @param {object} fields
  */
 export async function playThere(route, fields) {
@@ -81,7 +82,9 @@ async function stopSounds() {
 function showPlaying() {
   const playing = state.link === "live" && state.status?.playing;
   part("playing").hidden = !playing || Boolean(playing.alarm) || playing.duration_ms < STOPPABLE_MS;
-  if (playing) setText(part("playing-name"), playing.sound);
+  if (!playing) return;
+  setText(part("playing-verb"), playing.sound === "ring" ? "Ringing:" : "Playing");
+  setText(part("playing-name"), playing.label || playing.sound);
 }
 
 export function startPlayer() {

@@ -50,7 +50,8 @@ function showRinging() {
   const { snooze } = alarms[0];
   setText(part("snooze-length"),
     alarms.every((alarm) => alarm.snooze === snooze) ? durationText(snooze) : "");
-  part("ringing-silent").hidden = state.status?.output.ok !== false;
+  const output = state.status?.output;
+  part("ringing-silent").hidden = !output || output.ok || Boolean(output.fallback?.ok);
   if (dialog.open) return;
   openDialog(dialog);
   // Not on a button, which a key meant for something else would press.

@@ -1,13 +1,10 @@
 // Reads an alarm's rule from the canonical form in which the daemon writes it.
 
-import { clockParts, dayText, durationText, wall } from "./time.js";
+import { clockParts, durationText, wall } from "./time.js";
 
 /** @import { Alarm } from "./types.js" */
 
 export const DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
-
-/** @type {Record<string, string>} */
-const DAY_SETS = { daily: "Every day", "mon-fri": "Weekdays", "sat,sun": "Weekends" };
 
 /** @param {Alarm} alarm */
 export const nameOf = (alarm) => alarm.label || (alarm.in ? "Timer" : "Alarm");
@@ -17,6 +14,9 @@ export const isOn = (alarm) => alarm.state !== "done" && alarm.state !== "disabl
 
 /** @param {Alarm} alarm */
 export const repeats = (alarm) => Boolean(alarm.days ?? alarm.cron ?? alarm.bcd);
+
+/** The midnight that belongs to the day before it. */
+export const END_OF_DAY = "24:00";
 
 const OFFSET = /[+-]\d\d:\d\d$/;
 
@@ -47,37 +47,13 @@ export function listDays(days) {
   });
 }
 
-/** @param {string} days */
-const daysText = (days) => DAY_SETS[days] ??
-  days.replace(/\b[a-z]/g, (letter) => letter.toUpperCase()).replaceAll(",", ", ")
-    .replaceAll("-", "–");
-
 /**
  * @param {Alarm} alarm
  * @returns {[main: string, suffix: string]}
  */
 export function headline(alarm) {
+  if (alarm.at === END_OF_DAY) return [END_OF_DAY, ""];
   if (alarm.at) return clockParts(readingOf(alarm.at));
   if (alarm.in) return [durationText(alarm.in), ""];
   return [alarm.cron ?? alarm.bcd ?? "", ""];
-}
-
-/**
- * All that the headline leaves out.
- * @param {Alarm} alarm
- */
-export function ruleText(alarm) {
-  const { at, days, from, until, except, only } = alarm;
-  const tz = zoneOf(alarm);
-  return [
-    alarm.in && "Timer",
-    alarm.cron && "Cron",
-    alarm.bcd && "BCD",
-    days ? daysText(days) : at && (isOn(alarm) ? dayText(readingOf(at)) : "Once"),
-    tz && `${tz} time`,
-    from && `from ${from}`,
-    until && `until ${until}`,
-    except && `except ${except.join(", ")}`,
-    only && `only ${only.join(", ")}`,
-  ].filter(Boolean).join(", ");
 }

@@ -2,7 +2,7 @@
 
 import { call } from "./api.js";
 import { control, find, part, setText } from "./dom.js";
-import { attempt } from "./notices.js";
+import { attempt, notify, sentence } from "./notices.js";
 import { playTest } from "./player.js";
 import { refresh, state, watch } from "./store.js";
 
@@ -25,7 +25,7 @@ function showSettings() {
   form.hidden = false;
   volume.value = String(state.settings.volume);
   quiet.checked = Boolean(state.settings.quiet);
-  const times = state.settings.quiet ? state.settings.quiet.split("-") : [];
+  const times = state.settings.quiet?.replace("24:00", "00:00").split("-") ?? [];
   [from, until].forEach((field, index) => {
     if (times[index] && field !== document.activeElement) field.value = times[index];
   });
@@ -37,7 +37,8 @@ function save(changes) {
   unsaved++;
   saving = saving.then(async () => {
     await attempt(async () => {
-      await call("PATCH", "settings", changes);
+      const { notice } = await call("PATCH", "settings", changes);
+      if (notice) notify(sentence(notice), { bad: true });
       await refresh("settings");
     });
     unsaved--;

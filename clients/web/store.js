@@ -10,6 +10,8 @@ export const state = {
   link: "connecting",
   /** Why the link is lost. */
   trouble: "",
+  /** The name of the view that shows. */
+  view: "",
   /** @type {Status | undefined} */
   status: undefined,
   /** @type {Alarm[] | undefined} */
@@ -25,7 +27,7 @@ export const state = {
 };
 
 /** @typedef {keyof typeof state} Key */
-/** @typedef {Exclude<Key, "link" | "trouble">} Resource */
+/** @typedef {Exclude<Key, "link" | "trouble" | "view">} Resource */
 
 /** Each resource, with the member of its reply that holds it. */
 const MEMBERS = {

@@ -9,6 +9,7 @@
  * @property {string | null} skipped
  * @property {string} label
  * @property {string} snooze
+ * @property {string} summary
  * @property {string} [at]
  * @property {string} [in]
  * @property {string} [cron]
@@ -26,6 +27,8 @@
  * @property {number} [repeat]
  * @property {number} [volume]
  * @property {string} [voice]
+ * @property {string} [say]
+ * @property {string} [lang]
  * @property {string} [fade]
  * @property {string} [ring_for]
  * @property {string} [notice]
@@ -38,8 +41,13 @@
  * @property {string} sound
  * @property {number} duration_ms
  * @property {string} [alarm]
+ * @property {string} [label]
  * @property {string} [reason]
+ * @property {string} [notice]
  */
+
+/** @typedef {{name: string, ok: boolean, error: string | null}} Health */
+/** @typedef {Health & {active: boolean}} Fallback */
 
 /**
  * @typedef {object} Status
@@ -47,7 +55,8 @@
  * @property {string} time
  * @property {string} zone
  * @property {boolean} synchronised
- * @property {{name: string, ok: boolean, error: string | null}} output
+ * @property {Health & {fallback?: Fallback}} output
+ * @property {Health[]} bridges
  * @property {{ok: boolean, error: string | null}} storage
  * @property {Playback | null} playing
  * @property {Alarm | null} next_alarm
@@ -69,6 +78,9 @@
  * @property {string} [alarm]
  * @property {string} [label]
  * @property {string} [sound]
+ * @property {string} [bridge]
+ * @property {Fallback} [fallback]
+ * @property {string} [notice]
  * @property {string} [due]
  * @property {string} [reason]
  * @property {string | null} [error]

@@ -5,7 +5,28 @@ import { attempt, sentence } from "./notices.js";
 import { playTest } from "./player.js";
 import { state, watch } from "./store.js";
 
+/** @import { Health, Status } from "./types.js" */
 /** @typedef {{kind: string, grave: boolean, title: string, text: string}} Warning */
+
+/** @param {Status["output"]} output */
+function outputWarnings({ name, ok, error, fallback }) {
+  const cause = sentence(error ?? name);
+  if (!ok && fallback?.active && fallback.ok) {
+    return [{ kind: "fallback", grave: false, title: "Sound is on the fallback speaker",
+      text: `Alarms play on ${fallback.name} until the main one is back. ${cause}` }];
+  }
+  return [
+    !ok && { kind: "output", grave: true, title: "No sound: alarms will not be heard",
+      text: `Check the speaker. ${cause}` },
+    fallback?.ok === false && { kind: "spare", grave: false,
+      title: "The fallback speaker is not working",
+      text: sentence(fallback.error ?? fallback.name) },
+  ];
+}
+
+/** @param {Health} bridge */
+const bridgeWarning = ({ name, ok, error }) => !ok && { kind: `bridge-${name}`, grave: true,
+  title: `The bridge “${name}” is not working`, text: sentence(error ?? "check its log") };
 
 /** @returns {(Warning | false)[]} */
 function warnings() {
@@ -16,14 +37,14 @@ function warnings() {
       text: `${cause} ${status ? "What you see may be out of date. " : ""}Trying again…` }];
   }
   if (link !== "live" || !status) return [];
-  const { output, storage, synchronised } = status;
+  const { output, storage, bridges, synchronised } = status;
   return [
-    !output.ok && { kind: "output", grave: true, title: "No sound: alarms will not be heard",
-      text: `Check the speaker. ${sentence(output.error ?? output.name)}` },
+    ...outputWarnings(output),
     settings?.volume === 0 && { kind: "volume", grave: true, title: "The volume is at zero",
       text: "Alarms will not be heard until you turn it up." },
     !storage.ok && { kind: "storage", grave: true, title: "Changes cannot be saved",
       text: sentence(storage.error ?? "check the disk") },
+    ...bridges.map(bridgeWarning),
     !synchronised && { kind: "clock", grave: false, title: "The clock is not synchronised",
       text: "If the time below is wrong, alarms will be too. Check the network and NTP." },
   ];

@@ -2,6 +2,7 @@
 // not the number of edges.
 
 import { find, part, svg } from "./dom.js";
+import { watch } from "./store.js";
 import { edgesUntil } from "./vcd.js";
 
 /** @import { Dump, Signal } from "./vcd.js" */
@@ -124,5 +125,5 @@ export function startWaveform() {
     heldAt = event.clientX;
   });
   addEventListener("resize", draw);
-  addEventListener("hashchange", draw);
+  watch(["view"], draw);
 }

@@ -51,7 +51,8 @@ class Page:
             {"name": "prefers-color-scheme", "value": scheme},
             {"name": "prefers-reduced-motion", "value": "reduce"}]})
         command("Emulation.setTimezoneOverride", {"timezoneId": "Pacific/Auckland"})
-        command("Emulation.setUserAgentOverride", {"userAgent": "test", "acceptLanguage": language})
+        command("Emulation.setUserAgentOverride", {
+            "userAgent": self.run("return navigator.userAgent"), "acceptLanguage": language})
 
     def open(self, daemon, fragment="", link="live"):
         self.driver.get(f"http://{HOST}:{daemon.port}/{fragment}")

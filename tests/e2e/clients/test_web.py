@@ -1,8 +1,12 @@
 """The web page, in real Chromium against the real daemon."""
 
+import json
 import re
+import sqlite3
+import subprocess
 import time
 import wave
+from contextlib import closing
 
 import pytest
 from selenium.webdriver.common.keys import Keys
@@ -10,7 +14,7 @@ from selenium.webdriver.common.keys import Keys
 from alarm_helpers import alarms
 from audio import pitch, trimmed
 from browser import DESKTOP, HOST, Page, start_chromium
-from harness import preload, rig, starting_at, wait_until
+from harness import Device, preload, rig, starting_at, wait_until
 
 pytestmark = [pytest.mark.unsanitized, pytest.mark.xdist_group("browser")]
 
@@ -26,7 +30,7 @@ def chromium():
 
 @pytest.fixture
 def start(launch):
-    return lambda **options: launch("--allow-host", HOST, **options)
+    return lambda *args, **options: launch("--allow-host", HOST, *args, **options)
 
 
 @pytest.fixture
@@ -62,7 +66,7 @@ def test_it_shows_the_daemons_time_and_next_alarm(page, start):
     chimed.post("/v1/alarms", at="06:00", days="daily", tz="Europe/London", label="Work").ok()
     page.wait_text("#next", "Tomorrow 07:00")
     assert (page.text("#next-until"), page.text("#next-label")) == ("in 7 h 12 min", "Work")
-    page.wait_text("#alarms", "Every day, Europe/London time")
+    page.wait_text("#alarms", "Every day at 06:00 in Europe/London")
 
     page.emulate(language="en-US")
     page.open(chimed)
@@ -135,12 +139,12 @@ def test_adding_editing_skipping_and_deleting(page, chimed):
 
     # What the form has no field for, or no such choice, survives an edit.
     before = chimed.patch(path, tune="1358", voice="bell", snooze="7m", until="2150-01-01").ok()
-    page.wait_text("#alarms", "Mon–Wed, Sat, until 2150-01-01")
+    page.wait_text("#alarms", before["summary"])
     page.click(".alarm .grow")
     page.pick("[name=at]", "06:50")
     save_alarm(page)
     after = chimed.get(path).ok()
-    assert after == before | {"at": "06:50", "next": after["next"]}
+    assert after == before | {"at": "06:50", "next": after["next"], "summary": after["summary"]}
 
     page.wait_text("#alarms", "06:50")
     page.click(".alarm .grow")
@@ -271,6 +275,93 @@ def test_it_warns_of_a_dead_output(page, chimed):
     page.wait_text("#warning-output", "alarms will not be heard")
     chimed.device.set("unplugged", False)
     page.wait_gone("#warning-output")
+
+
+def test_it_warns_of_the_fallback_a_damaged_database_and_a_bridge(page, start, tmp_path):
+    first, spare = Device(tmp_path / "first"), Device(tmp_path / "spare")
+    with open(first.folder / "asound.conf", "a") as file:
+        file.write(f'pcm.spare {{ type paced; dir "{spare.folder}" }}\n')
+    chimed = start("--fallback-output", "alsa:spare", device=first)
+    chimed.stop()
+    with closing(sqlite3.connect(chimed.state_dir / "chimed.db")) as database:
+        database.execute("DROP TABLE calendars")
+    page.open(chimed.start())
+    page.wait_text("#warning-storage", "chimed.db is damaged")
+
+    first.set("unplugged")
+    page.click("#test-sound")
+    page.wait_text("#warning-fallback", "Alarms play on alsa:spare")
+    page.wait_text("#history", "Sound went to the fallback")
+    assert not page.shows("#warning-output")
+
+    with closing(chimed.connect()) as bridge:
+        bridge.request("PUT", "/v1/bridges/sip", json.dumps({"error": "the password is wrong"}))
+        page.wait_text("#warning-bridge-sip", "“sip” is not working The password is wrong.")
+        page.wait_text("#history", "Bridge failed")
+    chimed.delete("/v1/bridges/sip").ok()
+    page.wait_gone("#warning-bridge-sip")
+
+
+def test_it_says_who_rang_and_what_was_silent(page, chimed):
+    page.open(chimed)
+    for reason, words in ("missed", "Missed call"), ("answered elsewhere", "Answered elsewhere"):
+        chimed.post("/v1/ring", key="call", label=MARKUP).ok()
+        page.wait_text("#playing", f"Ringing: {MARKUP}")
+        chimed.post("/v1/stop", key="call", reason=reason).ok()
+        page.wait_text("#history li", words + MARKUP)
+        page.wait_gone("#playing")
+    chimed.post("/v1/alarms", {"in": "1ms", "notes": [[440, 10]], "volume": 0}).ok()
+    page.wait_text("#history li.doubtful", "It was silent")
+
+
+def test_words_are_announced_and_given_to_an_alarm(page, chimed):
+    page.open(chimed)
+    page.type("#announcement", "Tea" + Keys.ENTER)
+    chimed.device.wait_for_sound()
+    page.wait_text("#history li", "PlayedTea")
+
+    page.click("#add-alarm")
+    page.type("#editor [name=say]", "Es ist {time}")
+    page.click("#editor summary")
+    page.type("[name=lang]", "de")
+    page.click("#editor-listen")
+    wait_until(lambda: page.run("return document.querySelector('audio').duration > 0"))
+    save_alarm(page)
+    [alarm] = alarms(chimed)
+    assert (alarm["say"], alarm["lang"], alarm.get("sound")) == ("Es ist {time}", "de", None)
+
+
+def test_the_end_of_a_day_stays_with_its_day(page, chimed):
+    chimed.put("/v1/alarms/a", at="24:00", days="fri").ok()
+    page.open(chimed)
+    page.wait_text(".headline", "24:00")
+    page.click(".alarm .grow")
+    page.click("#editor-days label:has([value=mon])")
+    save_alarm(page)
+    chimed.wait_for("/v1/alarms/a", at="24:00", days="mon,fri")
+
+
+def test_the_webhook_urls_work_as_pasted(page, start, tmp_path):
+    (tmp_path / "trigger").write_text("a&token/for+phones\n")
+    chimed = start("--trigger-token-file", tmp_path / "trigger")
+    base = f"{HOST}:{chimed.port}/v1/trigger"
+    page.open(chimed)
+    page.click("#add-webhook")
+    page.wait_text(".url", f"http://{base}/ring?token=TOKEN")
+    page.pick("[name=sender]", "apprise")
+    page.click("[name=loud]")
+    assert page.text(".url") == f"json://chimed:TOKEN@{base}/success?-priority=high"
+    page.click("#webhook-urls button")
+    page.wait_text("#webhook-urls button", "Copied")
+
+    page.type("#webhook [name=token]", "a&token/for+phones")
+    for sender in "Yealink or Snom phone", "Grandstream phone":
+        page.pick("[name=sender]", sender)
+        ring, stop = (json.loads(subprocess.check_output(
+            ["curl", "-sSf", "--noproxy", "*", "--connect-to", "::127.0.0.1:",
+             page.text(f"#webhook-urls li:nth-child({row}) .url").replace("$display_remote", "Ann")]
+        )) for row in (1, 2))
+        assert (ring["label"], ring["priority"], stop["stopped"]) == ("Ann", "high", 1)
 
 
 def test_it_warns_of_an_unsynchronised_clock(page, start, tmp_path):
