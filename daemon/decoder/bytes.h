@@ -28,3 +28,7 @@ static inline uint32_t bytes_u32(Bytes bytes, size_t offset) {
         memcpy(&value, bytes.data + offset, sizeof value);
     return GUINT32_FROM_LE(value);
 }
+
+static inline uint32_t bytes_u32_big(Bytes bytes, size_t offset) {
+    return GUINT32_SWAP_LE_BE(bytes_u32(bytes, offset));
+}

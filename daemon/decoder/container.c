@@ -3,6 +3,7 @@
 #include "mpeg.h"
 
 enum { ID3_HEADER = 10, RIFF_HEADER = 12, CHUNK_HEADER = 8, OGG_HEADER = 27 };
+enum { AAC_HEADER = 7, BOX_HEADER = 8, ASF_HEADER = 24 };
 enum { OGG_FIRST_PAGE = 0x02, OGG_FLAC_PREFIX = 9, FLAC_INFO_SIZE = 34 };
 
 // A program that writes to a pipe cannot go back to fill in the size, and claims about 2 or 4 GB.
@@ -46,17 +47,65 @@ static size_t ogg_page_size(Bytes page) {
     return size;
 }
 
+// These are stricter than container_foreign_format, since they are tried amid other bytes.
+
+static bool is_tag(Bytes at) {
+    return at.size >= ID3_HEADER && bytes_have(at, 0, "ID3") && at.data[3] <= 4 && !at.data[4] &&
+           !(bytes_u32(at, 6) & 0x80808080);
+}
+
+static bool is_aiff(Bytes file) {
+    return bytes_have(file, 0, "FORM") && bytes_have(file, 8, "AIF");
+}
+
+static bool is_mp4(Bytes file) {
+    return bytes_have(file, 4, "ftyp") && !file.data[0] && !file.data[1];
+}
+
+// Its first member follows a size of one byte or of eight.
+static bool is_matroska(Bytes file) {
+    return bytes_have(file, 0, "\x1a\x45\xdf\xa3") &&
+           (bytes_have(file, 5, "\x42\x86") || bytes_have(file, 12, "\x42\x86"));
+}
+
+static bool is_wma(Bytes file) {
+    return bytes_have(file, 0, "\x30\x26\xb2\x75\x8e\x66\xcf\x11");
+}
+
+static bool is_amr(Bytes file) {
+    return bytes_have(file, 0, "#!AMR\n") || bytes_have(file, 0, "#!AMR-WB\n");
+}
+
+// 0 if this is no frame.
+static size_t aac_frame_size(Bytes at) {
+    size_t size = bytes_u32_big(at, 2) >> 5 & 0x1fff;
+    return size > AAC_HEADER && at.data[0] == 0xff && (at.data[1] & 0xf6) == 0xf0 ? size : 0;
+}
+
+static bool is_aac(Bytes at) {
+    uint32_t kind = bytes_u32_big(at, 0) >> 10;
+    for (int i = 0; i < 3; i++, at = bytes_skip(at, aac_frame_size(at)))
+        if (!aac_frame_size(at) || bytes_u32_big(at, 0) >> 10 != kind)
+            return false;
+    return true;
+}
+
 static bool starts_file(Bytes at) {
     at = container_skip_tags(at);
-    return is_wav(at) || is_flac(at) || is_first_ogg_page(at) || mpeg_starts(at);
+    return is_wav(at) || is_aiff(at) || is_flac(at) || is_first_ogg_page(at) || mpeg_starts(at) ||
+           is_mp4(at) || is_matroska(at) || is_wma(at) || is_amr(at) || is_aac(at);
 }
 
 // Each of these gives the rest, from the next file on.
 
-// Tags and other litter may lie between the two.
+// Tags and other litter may lie between the two. Only a few bytes can begin a file.
 static Bytes after_litter(Bytes at) {
-    while (at.size && !starts_file(at))
-        at = bytes_skip(at, 1);
+    while (at.size) {
+        bool may_start = is_tag(at) || strchr("RFfO0#\x1a\xff", *at.data);
+        if (may_start && starts_file(at))
+            break;
+        at = is_tag(at) ? container_skip_tags(at) : bytes_skip(at, 1);
+    }
     return at;
 }
 
@@ -84,27 +133,71 @@ static Bytes after_mp3(Bytes at) {
     return at;
 }
 
-// FLAC states no size, so its mark must be searched for.
+// FLAC states no size, so the next file must be searched for. Its own frames can pass for AAC's.
 static Bytes after_flac(Bytes at) {
     do
-        at = bytes_skip(at, 1);
-    while (at.size && !is_flac(at));
+        at = after_litter(bytes_skip(at, 1));
+    while (bytes_have(at, 0, "\xff\xf8"));
     return at;
 }
 
-// A WAV file's size may be false, and samples may look like anything.
-static Bytes after_wav(Bytes at) {
-    Bytes rest = bytes_skip(at, (uint64_t)CHUNK_HEADER + bytes_u32(at, 4));
+// A WAV or AIFF file's size may be false, and samples may look like anything.
+static Bytes after_samples(Bytes at, uint32_t size) {
+    Bytes rest = bytes_skip(at, (uint64_t)CHUNK_HEADER + size);
     return starts_file(rest) ? rest : bytes_skip(at, at.size);
+}
+
+// AAC files that were joined are one stream.
+static Bytes after_aac(Bytes at) {
+    for (; is_aac(container_skip_tags(at)); at = after_litter(at))
+        for (at = container_skip_tags(at); aac_frame_size(at);)
+            at = bytes_skip(at, aac_frame_size(at));
+    return at;
+}
+
+// A size of 1 says that a longer one follows, and 0 that the box runs to the end.
+static uint64_t mp4_box_size(Bytes at) {
+    uint32_t size = bytes_u32_big(at, bytes_u32_big(at, 0) == 1 ? 12 : 0);
+    return size < BOX_HEADER ? at.size : size;
+}
+
+static uint64_t wma_object_size(Bytes at) {
+    return bytes_u32(at, 16) < ASF_HEADER ? at.size : bytes_u32(at, 16);
+}
+
+// A number's leading zeros tell its length. An element of unknown size, all ones, is entered.
+static uint64_t matroska_element_size(Bytes at) {
+    size_t id = 9 - g_bit_storage(*at.data);
+    size_t length = id < at.size ? 9 - g_bit_storage(at.data[id]) : 1;
+    if (id + length > at.size)
+        return at.size;
+    uint64_t size = 0, ones = (UINT64_C(1) << 7 * length) - 1;
+    for (size_t i = 0; i < length; i++)
+        size = size << 8 | at.data[id + i];
+    return id + length + ((size & ones) == ones ? 0 : size & ones);
+}
+
+static Bytes after_chunks(Bytes at, uint64_t (*chunk_size)(Bytes)) {
+    do
+        at = bytes_skip(at, chunk_size(at));
+    while (at.size && !starts_file(at));
+    return at;
 }
 
 size_t container_first_size(Bytes file) {
     Bytes at = container_skip_tags(file);
-    return file.size - (is_wav(at)              ? after_wav(at).size
-                        : is_flac(at)           ? after_flac(at).size
-                        : is_first_ogg_page(at) ? after_ogg(at).size
-                        : mpeg_starts(at)       ? after_mp3(at).size
-                                                : 0);
+    Bytes rest = is_wav(at)              ? after_samples(at, bytes_u32(at, 4))
+                 : is_aiff(at)           ? after_samples(at, bytes_u32_big(at, 4))
+                 : is_flac(at)           ? after_flac(at)
+                 : is_first_ogg_page(at) ? after_ogg(at)
+                 : mpeg_starts(at)       ? after_mp3(at)
+                 : is_mp4(at)            ? after_chunks(at, mp4_box_size)
+                 : is_matroska(at)       ? after_chunks(at, matroska_element_size)
+                 : is_wma(at)            ? after_chunks(at, wma_object_size)
+                 : is_amr(at)            ? after_litter(bytes_skip(at, 1))
+                 : is_aac(at)            ? after_aac(at)
+                                         : bytes_skip(at, at.size);
+    return file.size - rest.size;
 }
 
 // From the header of its samples on; empty if this is no WAV file, or has none.

@@ -12,7 +12,7 @@ typedef struct {
 
 // The file past any ID3 tags at its start.
 Bytes container_skip_tags(Bytes file);
-// The size of the first of the WAV, FLAC, Ogg or MP3 files that were joined into this one. It is 0
+// The size of the first of the audio files that were joined into this one. It is 0
 // only if that of `file` is.
 size_t container_first_size(Bytes file);
 

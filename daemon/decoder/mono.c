@@ -15,6 +15,7 @@ G_DEFINE_AUTO_CLEANUP_FREE_FUNC(soxr_t, soxr_delete, NULL)
 // One of the files that were joined, and what a reading has found out about it.
 typedef struct {
     Bytes file;
+    bool follows_another;     // so that it need not be whole
     int channel;              // the one to take, or ALL_CHANNELS
     int64_t frames;           // at 48 kHz
     float peak, channel_peak; // before resampling
@@ -84,10 +85,10 @@ static bool refuse_write(Fault *fault) {
 }
 
 // With no `output`, it only measures.
-static bool mix_file(Mix *mix, Bytes file, int channel, const Output *output, Fault *fault) {
-    *mix = (Mix){.file = file, .channel = channel};
+static bool mix_file(Mix *mix, int channel, const Output *output, Fault *fault) {
+    *mix = (Mix){mix->file, mix->follows_another, .channel = channel};
     g_auto(Source) source = {0};
-    if (!source_open(&source, file, fault))
+    if (!source_open(&source, mix->file, mix->follows_another, fault))
         return false;
     soxr_error_t error = NULL;
     g_auto(soxr_t) resampler =
@@ -106,11 +107,10 @@ static bool mix_file(Mix *mix, Bytes file, int channel, const Output *output, Fa
                                    source.info.samplerate, error);
 }
 
-static bool measure(Mix *mix, Bytes file, Fault *fault) {
+static bool measure(Mix *mix, Fault *fault) {
     // Channels in opposite phase cancel out, and an alarm would be silent.
-    return mix_file(mix, file, ALL_CHANNELS, NULL, fault) &&
-           (mix->peak >= mix->channel_peak / 2 ||
-            mix_file(mix, file, mix->loudest_channel, NULL, fault));
+    return mix_file(mix, ALL_CHANNELS, NULL, fault) &&
+           (mix->peak >= mix->channel_peak / 2 || mix_file(mix, mix->loudest_channel, NULL, fault));
 }
 
 static double gain_of(const Mix *mix) {
@@ -122,7 +122,16 @@ bool mono_write(Bytes file, FILE *wav, Fault *fault) {
     g_autoptr(GArray) mixes = g_array_new(false, false, sizeof(Mix));
     int64_t frames = 0;
     for (Mix mix; file.size; file = bytes_skip(file, mix.file.size)) {
-        if (!measure(&mix, (Bytes){file.data, container_first_size(file)}, fault))
+        mix = (Mix){{file.data, container_first_size(file)}, .follows_another = mixes->len};
+        // ffmpeg is given the whole upload, so it cannot read a part.
+        const ForeignFormat *foreign = container_foreign_format(container_skip_tags(mix.file));
+        if (foreign && (mixes->len || mix.file.size < file.size))
+            return fault_invalid(fault, NULL,
+                                 "this is several files joined, and part %u is %s, which can only "
+                                 "be read alone; convert each with 'ffmpeg -i FILE part.flac', and "
+                                 "join those",
+                                 mixes->len + 1, foreign->name);
+        if (!measure(&mix, fault))
             return mixes->len && fault_prefix(fault, "part %u of joined files: ", mixes->len + 1);
         g_array_append_val(mixes, mix);
         frames += mix.frames;
@@ -137,7 +146,7 @@ bool mono_write(Bytes file, FILE *wav, Fault *fault) {
     for (guint i = 0; i < mixes->len; i++) {
         Mix *mix = &g_array_index(mixes, Mix, i);
         Output output = {wav, MIN(mix->frames, frames), gain_of(mix)};
-        if (!mix_file(mix, mix->file, mix->channel, &output, fault))
+        if (!mix_file(mix, mix->channel, &output, fault))
             return false;
         frames -= output.frames;
     }

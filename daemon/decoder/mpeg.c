@@ -21,8 +21,8 @@ MpegFrame mpeg_frame(Bytes at) {
     // A summary lies behind the side information, and its first flag says that a count follows.
     size_t summary = HEADER + (is_1 ? (is_mono ? 17 : 32) : (is_mono ? 9 : 17));
     frame.is_summary = bytes_have(at, summary, "Xing") || bytes_have(at, summary, "Info");
-    if (frame.is_summary && GUINT32_SWAP_LE_BE(bytes_u32(at, summary + 4)) & 1)
-        frame.stated_frames = GUINT32_SWAP_LE_BE(bytes_u32(at, summary + 8));
+    if (frame.is_summary && bytes_u32_big(at, summary + 4) & 1)
+        frame.stated_frames = bytes_u32_big(at, summary + 8);
     return frame.size <= at.size ? frame : (MpegFrame){0};
 }
 

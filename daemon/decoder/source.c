@@ -130,14 +130,15 @@ static bool check_length(const Source *source, int64_t frames, Fault *fault) {
            source_refuse_length(fault);
 }
 
-bool source_open(Source *source, Bytes file, Fault *fault) {
+bool source_open(Source *source, Bytes file, bool may_be_cut, Fault *fault) {
     Bytes bytes = container_skip_tags(file);
-    if (container_is_cut(bytes))
+    if (!may_be_cut && container_is_cut(bytes))
         return refuse_cut(fault);
     const ForeignFormat *foreign = container_foreign_format(bytes);
     if (foreign ? !open_foreign(source, foreign, fault)
                 : !open_whole(source, bytes) && !refuse_unopened(bytes, fault))
         return false;
+    source->may_be_cut = may_be_cut;
     const SF_INFO *info = &source->info;
     if (info->samplerate < MIN_RATE || info->samplerate > MAX_RATE)
         return fault_invalid(fault, NULL, "the sample rate is %d Hz; it must be from %d to %d",
@@ -157,6 +158,8 @@ void source_clear(Source *source) {
 static bool check_end(Source *source, Fault *fault) {
     if (source->foreign)
         return ffmpeg_finish(&source->ffmpeg, fault) || explain_foreign(source, fault);
+    if (source->may_be_cut)
+        return true;
     int encoding = source->info.format & SF_FORMAT_SUBMASK;
     bool exact = encoding != SF_FORMAT_MPEG_LAYER_III && encoding != SF_FORMAT_VORBIS &&
                  encoding != SF_FORMAT_OPUS;

@@ -16,6 +16,7 @@ typedef struct {
     SF_INFO info;
     bool length_stated; // else `info.frames` means nothing
     int64_t frames_read;
+    bool may_be_cut;
 
     const ForeignFormat *foreign; // or NULL
     Ffmpeg ffmpeg;
@@ -27,8 +28,9 @@ typedef struct {
     int size_factor;
 } Source;
 
-// Clear `source` afterwards, whatever the result.
-bool source_open(Source *source, Bytes file, Fault *fault);
+// With `may_be_cut`, a file that ends early gives what it has. Clear `source` afterwards, whatever
+// the result.
+bool source_open(Source *source, Bytes file, bool may_be_cut, Fault *fault);
 void source_clear(Source *source);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Source, source_clear)
 

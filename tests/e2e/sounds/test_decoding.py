@@ -116,6 +116,31 @@ def test_joined_files_are_all_heard(shared_chimed, first, second, prepare_first,
         assert level(part) == pytest.approx(0.5, rel=0.06)
 
 
+@pytest.mark.parametrize("first, second", [("flac", "mp3"), ("flac", "wav"), ("aiff", "vorbis"),
+                                           ("mp3", "aiff")])
+def test_joined_files_may_be_of_unlike_kinds(shared_chimed, first, second):
+    samples = decoded(shared_chimed, audio_file(sine(440, 1), kind=first)
+                      + audio_file(sine(660, 1), kind=second))
+    assert len(samples) == pytest.approx(2 * RATE, abs=RATE / 5)
+    assert pitch(samples[-38400:-4800]) == pytest.approx(660, abs=1)
+
+
+@pytest.mark.parametrize("kind", ["mp3", "wav", "flac", "vorbis"])
+def test_a_later_file_that_is_cut_gives_what_it_has(shared_chimed, kind):
+    whole = audio_file(noise(4), kind=kind)
+    assert 5 * RATE < len(decoded(shared_chimed, whole + whole[:len(whole) // 2])) < 7 * RATE
+
+
+def test_a_long_run_of_tags_is_passed_over(shared_chimed):
+    """There are so many that going over them again from each would never end."""
+    data = audio_file(sine(440, 1), kind="mp3") + b"ID3\3\0\0\0\0\0\0" * 500000
+    assert len(decoded(shared_chimed, data)) == pytest.approx(RATE, abs=RATE / 10)
+
+
+def test_silence_in_flac_is_not_taken_for_another_file(shared_chimed):
+    assert len(decoded(shared_chimed, audio_file(np.zeros(20 * RATE), kind="flac"))) == 20 * RATE
+
+
 def ogg_page(body, flags=0):
     """Its checksum is left out: FLAC's frames have their own."""
     sizes = bytes([255] * (len(body) // 255) + [len(body) % 255])
@@ -172,7 +197,8 @@ BAD_FILES = {
     "too long, unstated": (
         lambda: without_length(audio_file(np.zeros(901 * 8000), 8000, "mp3")), "15 minutes"),
     "too long, joined": (lambda: audio_file(np.zeros(451 * 1000), 1000, "flac") * 2, "15 minutes"),
-    "joined to a cut one": (lambda: audio_file(noise(1), kind="mp3") + cut("mp3"), "part 2.*cut"),
+    "joined to a damaged one": (
+        lambda: audio_file(noise(1), kind="mp3") + b"RIFF\4\0\0\0WAVE", "part 2.*damaged"),
     "midi": (lambda: b"MThd\0\0\0\6\0\0\0\1\0\x60MTrk" + bytes(20), "MIDI"),
     "no samples, but a note": (
         lambda: audio_file(np.zeros(0)) + b"LIST\4\0\0\0INFO", "no sound"),

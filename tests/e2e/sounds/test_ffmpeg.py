@@ -45,6 +45,20 @@ def test_a_file_that_is_cut_short_is_refused(shared_chimed, tmp_path, name, opti
     assert "cut short" in shared_chimed.put(URL, data[:len(data) * 2 // 3]).problem()["detail"]
 
 
+@pytest.mark.parametrize("first, second", [
+    ("m4a", "m4a"), ("wav", "m4a"), ("mp3", "aac"), ("aac", "mp3"), ("flac", "webm"),
+    ("webm", "webm"), ("live", "mp3"), ("wma", "wav"), ("ogg", "wma")])
+def test_joined_files_are_refused_with_the_cause(shared_chimed, tmp_path, first, second):
+    data = b"".join(encode(tmp_path, "-", "-f webm") if kind == "live"
+                    else encode(tmp_path, f"{i}.{kind}") for i, kind in enumerate([first, second]))
+    assert "several files joined" in shared_chimed.put(URL, data).problem()["detail"]
+
+
+def test_joined_aac_files_are_one_stream(shared_chimed, tmp_path):
+    shared_chimed.put(URL, encode(tmp_path, "a.aac") * 2).ok()
+    assert len(stored(shared_chimed, "door")) == pytest.approx(4 * RATE, abs=RATE / 5)
+
+
 def test_a_film_without_sound_is_refused(shared_chimed, tmp_path):
     data = encode(tmp_path, "a.mp4", PICTURE + " -an")
     assert "no sound" in shared_chimed.put(URL, data).problem()["detail"]
