@@ -77,7 +77,7 @@ bool run_timer(Job *job, Fault *fault) {
     // A number between the two is minutes in "1h 30 roast", but begins the label in "7m 3 eggs".
     const char *last = job_argument(job, words - 1);
     bool is_between = words > 1 && job_argument(job, words) && is_number(last);
-    if (is_between && (strlen(last) == 1 || duration_ns % NS_PER_MINUTE))
+    if (is_between && duration_ns % NS_PER_MINUTE)
         words--;
     if (is_between || is_number(job_argument(job, words)))
         remark(NOTICE, "'%s' is taken as the time, and '%s' as the label.",

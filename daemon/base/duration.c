@@ -78,6 +78,8 @@ static int read_number_words(const char **cursor) {
     int ones = 1 + find_phrase(&at, "one|two|three|four|five|six|seven|eight|nine|ten|eleven|"
                                     "twelve|thirteen|fourteen|fifteen|sixteen|seventeen|"
                                     "eighteen|nineteen");
+    if (tens >= 0 && ones > 9)
+        ones = 0;
     if (ones)
         *cursor = at;
     return (tens < 0 ? 0 : 20 + 10 * tens) + ones;
@@ -103,9 +105,13 @@ static bool read_amount(const char **cursor, bool is_first, double *amount) {
     }
     *amount = is_first && take(cursor, "an|a") ? 1 : read_number_words(cursor);
     *cursor += strspn(*cursor, " ");
-    if (*amount == 0 && !read_digits(cursor, amount))
+    bool in_digits = *amount == 0;
+    if (in_digits && !read_digits(cursor, amount))
         return false;
-    *amount += read_fraction(cursor);
+    // "1 1/2" is a sum, but "one half" and "3 quarter" are not.
+    const char *next = *cursor + strspn(*cursor, " ");
+    if ((in_digits && !g_ascii_isalpha(*next)) || take(&next, "and"))
+        *amount += read_fraction(cursor);
     return true;
 }
 

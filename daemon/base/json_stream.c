@@ -177,9 +177,15 @@ static char *decode_legacy(const GString *text, Fault *fault) {
         balance += is_valid ? c > 0x7f : -1;
         at = is_valid ? g_utf8_next_char(at) : at + 1;
     }
-    if (balance < 0)
-        return text_decode(text->str, text->len, fault);
-    fault_invalid(fault, NULL, "it mixes UTF-8 with other bytes; save the file as UTF-8");
+    if (balance >= 0) {
+        fault_invalid(fault, NULL, "it mixes UTF-8 with other bytes; save the file as UTF-8");
+        return NULL;
+    }
+    g_autofree char *decoded = text_decode(text->str, text->len, fault);
+    if (!decoded || !text_looks_garbled(decoded))
+        return g_steal_pointer(&decoded);
+    fault_invalid(fault, NULL,
+                  "it seems to be neither UTF-8 nor Windows-1252; save the file as UTF-8");
     return NULL;
 }
 

@@ -47,6 +47,15 @@ def test_a_backup_saved_as_windows_1252(chimed):
     assert chimed.get("/v1/backup").json == backup
 
 
+@pytest.mark.parametrize("label, encoding", [("起床上班", "gbk"), ("Подъём", "cp1251")])
+def test_a_backup_in_another_code_page_is_refused(chimed, label, encoding):
+    chimed.put("/v1/alarms/work", DAILY | {"label": label}).ok()
+    backup = chimed.get("/v1/backup").json
+    saved = json.dumps(backup, ensure_ascii=False).encode(encoding)
+    assert "as UTF-8" in chimed.put("/v1/backup", saved).problem()["detail"]
+    assert chimed.get("/v1/backup").json == backup
+
+
 def test_an_old_backup_rings_nothing_and_misses_nothing(launch):
     daemon = launch(env=starting_at(MONDAY))
     backup = furnish(daemon)

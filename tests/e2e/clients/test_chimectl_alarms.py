@@ -62,6 +62,7 @@ def test_an_alarms_life(monday):
     ("timer 10 minutes", "10m", ""), ("timer 7m 3 eggs", "7m", "3 eggs"),
     ("timer 1 hour and a half", "1h30m", ""), ("timer 1h 30", "1h30m", ""),
     ("timer 1h 30 roast", "1h30m", "roast"), ("timer 10m 12 eggs", "10m", "12 eggs"),
+    ("timer 1h 5 roast", "1h5m", "roast"),
     ("timer half an hour nap", "30m", "nap"), ("timer 5m a second pot", "5m", "a second pot"),
     ("timer 1m -- --json", "1m", "--json"), ("alarm add in 2 hours --label=a=b", "2h", "a=b"),
 ])

@@ -37,6 +37,8 @@ TEST(every_spelling_is_read) {
         {"1\u00bd h", 5400000},
         {"three quarters of an hour", 2700000},
         {"twenty-five minutes", 1500000},
+        {"2 and a quarter hours", 8100000},
+        {"a quarter hour", 900000},
         {"a minute", 60000},
         {"0", 0},
     };
@@ -50,10 +52,33 @@ TEST(every_spelling_is_read) {
 }
 
 TEST(unclear_durations_are_refused) {
-    static const char *const CASES[] = {"",       "m",       "-4m",  "1h75", "1d12",    "1h 30 5",
-                                        "PT1H30", "1:75:00", "half", "in",   "5m half", "4 months",
-                                        "P1M",    "1m1m",    "1:30", "1e3s", "1,000s",  "1.2.3s",
-                                        "40000d", "30s1h",   "P"};
+    static const char *const CASES[] = {"",
+                                        "m",
+                                        "-4m",
+                                        "1h75",
+                                        "1d12",
+                                        "1h 30 5",
+                                        "PT1H30",
+                                        "1:75:00",
+                                        "half",
+                                        "in",
+                                        "5m half",
+                                        "4 months",
+                                        "P1M",
+                                        "1m1m",
+                                        "1:30",
+                                        "1e3s",
+                                        "1,000s",
+                                        "1.2.3s",
+                                        "40000d",
+                                        "30s1h",
+                                        "P",
+                                        "one half hour",
+                                        "one quarter hour",
+                                        "3 quarter hours",
+                                        "one 1/2 hour",
+                                        "twenty twelve minutes",
+                                        "thirty-ten s"};
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         Fault fault;
         int64_t ns = 7;
