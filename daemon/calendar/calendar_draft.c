@@ -1,6 +1,12 @@
 #include "calendar/calendar_draft.h"
 
+#include "calendar/date.h"
+#include "calendar/repeat.h"
+
 enum { MAX_NOTES = 100, NAME_MAX_CHARS = 200 };
+// Enough for DRAFT_MAX_REPEATING yearly dates. A calendar that was stored has more, so that it is
+// always read back.
+enum { MOST_EFFORT = 20000000, MOST_STORED_EFFORT = 24000000 };
 
 CalendarDraft draft_new(struct EntryFilter *filter, GTimeZone *zone, int today) {
     CalendarDraft draft = {zone, today, filter, g_array_new(false, false, sizeof(CalendarEntry)),
@@ -51,6 +57,23 @@ static void drop_past(CalendarDraft *draft) {
     draft_note(draft, NOTE_ON_FILE, 0, "days that are past were left out, to make room");
 }
 
+bool draft_spend(CalendarDraft *draft, int64_t effort, Fault *fault) {
+    draft->effort += effort;
+    return draft->effort <= (draft->today == NO_DAY ? MOST_STORED_EFFORT : MOST_EFFORT) ||
+           fault_set(fault, FAULT_TOO_LARGE,
+                     "the repeats take too long to work out; give the daily, weekly and monthly "
+                     "ones an end, or choose some with match or omit");
+}
+
+// What it will cost to mark the entry's days.
+static int64_t effort_of(const CalendarEntry *entry) {
+    Repeat repeat;
+    if (!entry->repeat || !repeat_parse(entry->repeat, entry->first_day, &repeat))
+        return 0;
+    return repeat_effort(&repeat,
+                         MIN(entry->until_day, LAST_DAY) - MAX(entry->first_day, FIRST_DAY));
+}
+
 bool draft_add(CalendarDraft *draft, CalendarEntry entry, int line, Fault *fault) {
     if (!has_room(draft, &entry) && !draft->drops_past)
         drop_past(draft);
@@ -61,6 +84,8 @@ bool draft_add(CalendarDraft *draft, CalendarEntry entry, int line, Fault *fault
                          "a calendar is limited to %d dates and ranges, %d of them repeating; "
                          "choose some with match or omit",
                          DRAFT_MAX_ENTRIES, DRAFT_MAX_REPEATING);
+    if (!draft_spend(draft, effort_of(&entry), fault))
+        return false;
     entry.name = keep_name(draft, entry.name, line);
     if (entry.repeat) {
         entry.repeat = g_string_chunk_insert(draft->texts, entry.repeat);

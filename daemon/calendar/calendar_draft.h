@@ -29,6 +29,7 @@ typedef struct {
     GStringChunk *texts;
     GPtrArray *notes[NOTE_RANKS];
     int note_count, repeating_count;
+    int64_t effort; // of following repeats, as calendar/repeat.h counts it
     bool drops_past;
 } CalendarDraft;
 
@@ -38,6 +39,8 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(CalendarDraft, draft_clear)
 
 // Copies the texts, the name as one line. At the limits it gives up what is past, then refuses.
 bool draft_add(CalendarDraft *draft, CalendarEntry entry, int line, Fault *fault);
+// Adds to `effort`, and refuses a calendar that would take over about a second to work out.
+bool draft_spend(CalendarDraft *draft, int64_t effort, Fault *fault);
 // `line` may be 0.
 void draft_note(CalendarDraft *draft, NoteRank rank, int line, const char *format, ...)
     G_GNUC_PRINTF(4, 5);

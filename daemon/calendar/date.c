@@ -93,8 +93,7 @@ static DateText describe(Date date) {
     if (date.year)
         return day_format(day_of(date));
     DateText result;
-    g_snprintf(result.text, sizeof result.text, "%d %.3s", date.day,
-               &"JanFebMarAprMayJunJulAugSepOctNovDec"[(size_t)(date.month - 1) * 3]);
+    g_snprintf(result.text, sizeof result.text, "%d %.3s", date.day, month_name(date.month));
     return result;
 }
 
@@ -185,6 +184,16 @@ DateOrders date_orders(const char *text) {
     return orders ? orders : ANY_ORDER;
 }
 
+bool date_has_year(const char *text) {
+    Numbers numbers;
+    Date date;
+    if (scan_weekday(&text) >= 0)
+        scan_skip(&text, " .,");
+    if (scan_numbers(&text, &numbers))
+        return numbers.count == 3;
+    return (scan_worded(&text, &date) || scan_east_asian(&text, &date)) && date.year;
+}
+
 Scan date_scan(const char **cursor, Date *date, Fault *fault) {
     return date_scan_in(cursor, ANY_ORDER, date, fault);
 }
@@ -245,4 +254,9 @@ DateText day_format(int day) {
     g_snprintf(result.text, sizeof result.text, "%04d-%02d-%02d", civil.year, civil.month,
                civil.day);
     return result;
+}
+
+const char *ordinal_ending(int number) {
+    static const char *const ENDINGS[] = {"th", "st", "nd", "rd"};
+    return ENDINGS[number / 10 % 10 == 1 || number % 10 > 3 ? 0 : number % 10];
 }

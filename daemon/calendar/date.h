@@ -33,9 +33,13 @@ Scan date_scan(const char **cursor, Date *date, Fault *fault);
 Scan date_scan_in(const char **cursor, DateOrders orders, Date *date, Fault *fault);
 // The orders in which the numbers at `text` are a date; ANY_ORDER if they tell nothing.
 DateOrders date_orders(const char *text);
+// Whether the date at `text`, right or wrong, is written with a year.
+bool date_has_year(const char *text);
 // Refuses a date that does not exist, or that falls on another weekday than the one written.
 bool date_to_day(Date date, int *day, Fault *fault);
 
 Civil day_to_civil(int day);
 // 2027-12-25
 DateText day_format(int day);
+// "st" for 21.
+const char *ordinal_ending(int number);

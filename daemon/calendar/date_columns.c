@@ -82,7 +82,7 @@ static Scan read_dates(const DateColumns *columns, const TextTable *table, const
     g_autofree char *start = start_text(columns, table, hints.year);
     g_autofree char *end = plain_cell(columns, table, COLUMN_END);
     const char *after_start = start + strspn(start, "'"), *after_end = end + strspn(end, "'-");
-    bool has_end = *after_end;
+    bool has_end = strpbrk(after_end, G_CSET_DIGITS);
     DateRange range;
     Scan scan = has_end ? date_range_scan_ends(&after_start, &after_end, hints, &range, fault)
                         : date_range_scan(&after_start, hints, &range, fault);
@@ -92,9 +92,13 @@ static Scan read_dates(const DateColumns *columns, const TextTable *table, const
     }
     if (scan != SCAN_FOUND)
         return scan;
+    date_line_note_guess(line, range);
+    if (!has_end && *after_end)
+        draft_note(line->draft, NOTE_ON_DAYS, line->number,
+                   "'%.60s' is not a date, so it was not taken as the end", end);
     range.last_day -= range.last_day > range.first_day && ends_at_midnight(columns, table);
     *entry = (CalendarEntry){range.first_day, range.last_day, .until_day = NO_END};
-    if (!date_line_scan_repeat(&after_start, hints, entry, fault))
+    if (!date_line_scan_repeat(line, &after_start, entry, fault))
         return SCAN_REFUSED;
     date_line_note_unused(line, after_start, entry);
     date_line_note_unused(line, after_end, entry);
@@ -119,21 +123,24 @@ Scan date_columns_read_row(const DateColumns *columns, const TextTable *table, c
         return shifted ? SCAN_ABSENT : scan;
     const char *name = text_table_cell(table, columns->of[COLUMN_NAME]);
     g_autoptr(GString) others = g_string_new(NULL);
+    bool name_is_split = false; // as by a comma with no quotes
     for (int column = 0; column < (int)table->cells->len; column++) {
         const char *cell = text_table_cell(table, column);
         g_autofree char *plain = text_plain(cell);
         const char *rest = plain;
         bool flag;
         Fault ignored;
-        if (holds_dates(columns, column) || text_to_bool(cell, &flag))
+        bool is_extra = column >= (int)columns->count && *cell;
+        if (holds_dates(columns, column) || (!is_extra && text_to_bool(cell, &flag)))
             continue;
-        date_line_scan_repeat(&rest, line->hints, entry, &ignored);
+        date_line_scan_repeat(line, &rest, entry, &ignored);
         date_line_note_unused(line, rest, entry);
         if (column == columns->of[COLUMN_HOLIDAY] && !*name)
             name = cell;
-        if (rest[strspn(rest, G_CSET_DIGITS)])
+        name_is_split |= is_extra && *rest;
+        if (rest[is_extra ? 0 : strspn(rest, G_CSET_DIGITS)])
             g_string_append_printf(others, "%s%s", others->len ? ", " : "", cell);
     }
-    entry->name = g_strdup(*name ? name : others->str);
+    entry->name = g_strdup(*name && !name_is_split ? name : others->str);
     return SCAN_FOUND;
 }

@@ -88,7 +88,7 @@ static bool scan_until(const char **cursor, DateHints hints, CalendarEntry *entr
 }
 
 // Without brackets it must fill its cell, since "Yearly meeting" is a name.
-bool date_line_scan_repeat(const char **cursor, DateHints hints, CalendarEntry *entry,
+bool date_line_scan_repeat(const DateLine *line, const char **cursor, CalendarEntry *entry,
                            Fault *fault) {
     const char *at = *cursor;
     scan_skip(&at, BLANKS CELL_MARKS);
@@ -104,7 +104,7 @@ bool date_line_scan_repeat(const char **cursor, DateHints hints, CalendarEntry *
     g_autofree char *text =
         g_strchomp(g_strdup_printf("%s%.*s", in_words ? "yearly" : "", (int)(end - at), at));
     Repeat repeat;
-    if (!repeat_parse(text, entry->first_day, &repeat) || !scan_until(&end, hints, entry) ||
+    if (!repeat_parse(text, entry->first_day, &repeat) || !scan_until(&end, line->hints, entry) ||
         (bracketed && !scan_char(&end, "])")))
         return fault_invalid(fault, NULL,
                              "write a repeat like [yearly], [yearly 4th thu], [FREQ=WEEKLY] or, "
@@ -112,7 +112,7 @@ bool date_line_scan_repeat(const char **cursor, DateHints hints, CalendarEntry *
     if (!repeat_begins_on(&repeat, entry->first_day))
         return fault_invalid(fault, NULL, "%s is not %s", day_format(entry->first_day).text,
                              in_words ? "that weekday of its month" : "a day of that rule");
-    entry->repeat = repeat_spell(text, &repeat);
+    entry->repeat = repeat_spell(text, &repeat, &line->draft->effort);
     *cursor = end;
     return true;
 }
@@ -125,10 +125,19 @@ static bool is_unused_date(const char *at, DateHints hints, const CalendarEntry 
     hints.year = day_to_civil(entry->first_day).year;
     *end = at;
     Scan scan = probe(end, hints, &range);
-    // "Open 24/7" is no date, and one that the entry holds is not lost.
+    // "Open 24/7" and "1/2 day" are no dates, and one that the entry holds is not lost.
+    if (g_str_has_prefix(at, "24/7 ") || !g_ascii_strncasecmp(at, "1/2 day", 7))
+        return false;
     return scan == SCAN_REFUSED ||
-           (scan == SCAN_FOUND && !is_name_of_day(at) && !g_str_has_prefix(at, "24/7 ") &&
+           (scan == SCAN_FOUND && !is_name_of_day(at) &&
             (range.first_day < entry->first_day || range.last_day > entry->last_day));
+}
+
+void date_line_note_guess(const DateLine *line, DateRange range) {
+    if (range.is_guess)
+        draft_note(line->draft, NOTE_ON_DAYS, line->number,
+                   "read as %s..%s; if the number begins the name, put # before it",
+                   day_format(range.first_day).text, day_format(range.last_day).text);
 }
 
 void date_line_note_unused(const DateLine *line, const char *plain, const CalendarEntry *entry) {
@@ -221,7 +230,7 @@ static bool read_ending(const DateLine *line, const char *at, CalendarEntry *ent
             return false;
         read.last_day = last.last_day;
     } else if (!strchr("[(" CELL_MARKS, *--at) ||
-               !date_line_scan_repeat(&at, line->hints, &read, &ignored) || !read.repeat) {
+               !date_line_scan_repeat(line, &at, &read, &ignored) || !read.repeat) {
         return false;
     }
     if (at[strspn(at, PADDING)]) {
@@ -270,8 +279,11 @@ static Scan scan_two_cells(const DateLine *line, const char **cursor, DateRange 
         fault_invalid(fault, NULL,
                       "two dates could be two days or a range; put each on its own line, write "
                       "FROM..TO, or add a header such as start,end,name");
-        return SCAN_REFUSED;
+        scan = SCAN_REFUSED;
     }
+    // After a whole date, one with no year that makes no range is a name: "1/2 day", "May 5".
+    if (scan == SCAN_REFUSED && date_has_year(start) && !date_has_year(second))
+        return SCAN_ABSENT;
     if (scan == SCAN_FOUND)
         *cursor = last;
     return scan;
@@ -285,8 +297,9 @@ bool date_line_read(const DateLine *line, const char *start, CalendarEntry *entr
         scan = date_range_scan(&at, line->hints, &range, fault);
     if (scan != SCAN_FOUND)
         return false;
+    date_line_note_guess(line, range);
     CalendarEntry read = {range.first_day, range.last_day, .until_day = NO_END};
-    if (!date_line_scan_repeat(&at, line->hints, &read, fault))
+    if (!date_line_scan_repeat(line, &at, &read, fault))
         return false;
     const char *end = find_name_end(line, at, &read);
     read.name = read_name(line, start, at, end, &read);

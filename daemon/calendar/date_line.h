@@ -28,9 +28,11 @@ const char *date_line_find(const char *plain, DateHints hints, bool in_cells);
 // Reads the entry whose dates begin at `start`. The caller frees its name and its repeat.
 bool date_line_read(const DateLine *line, const char *start, CalendarEntry *entry, Fault *fault);
 // Reads a repeat that fills its cell or its brackets, if one is there. The caller frees it.
-bool date_line_scan_repeat(const char **cursor, DateHints hints, CalendarEntry *entry,
+bool date_line_scan_repeat(const DateLine *line, const char **cursor, CalendarEntry *entry,
                            Fault *fault);
 // Notes a date or a repeat in `plain`, which was taken as part of the entry's name.
 void date_line_note_unused(const DateLine *line, const char *plain, const CalendarEntry *entry);
+// Notes how `range` was read, if that was a guess.
+void date_line_note_guess(const DateLine *line, DateRange range);
 // Appends the entry's line, with its "\n".
 void date_line_write(const CalendarEntry *entry, GString *text);

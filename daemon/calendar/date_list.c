@@ -8,12 +8,19 @@
 
 enum { MAX_TITLE_LINES = 4, SEARCHED_SIZE = 400, SHORT_YEARS_APART = 10 };
 
+// A row with a name and then a single date, which is also how "Printed 1 March 2027" looks.
+typedef struct {
+    int line, day; // `line` is 0 for any other row
+    bool in_cell;
+} NamedDay;
+
 typedef struct {
     CalendarDraft *draft;
     DateHints hints;
     DateColumns columns;
     bool names_come_first;
-    int rows, titles;
+    int rows, ranges, titles;
+    NamedDay first_row, last_row;
     int previous_day; // of the rows that took their year from a title
 } Reader;
 
@@ -208,8 +215,27 @@ static bool read_row(Reader *reader, const TextTable *table, Fault *fault) {
                           date_line_read(&line, start, &entry, fault)
                     : scan == SCAN_FOUND;
     g_autofree char *name = (char *)entry.name, *repeat = (char *)entry.repeat;
-    return read && check_year(reader, start, &entry, fault) &&
-           add_entry(reader, table, &entry, fault);
+    guint count = reader->draft->entries->len;
+    if (!read || !draft_spend(reader->draft, 0, fault) ||
+        !check_year(reader, start, &entry, fault) || !add_entry(reader, table, &entry, fault))
+        return false;
+    bool is_range = entry.last_day > entry.first_day;
+    bool is_named_day = scan == SCAN_ABSENT && !is_range && !repeat &&
+                        first + strspn(first, G_CSET_DIGITS ".()" DATE_LINE_PADDING) < start &&
+                        reader->draft->entries->len > count;
+    reader->ranges += is_range;
+    reader->last_row = (NamedDay){is_named_day ? table->line : 0, entry.first_day, in_cell};
+    if (reader->rows == 1)
+        reader->first_row = reader->last_row;
+    return true;
+}
+
+// A table's row is less like a title, so it is doubted only where ranges are the rule.
+static void note_dated_title(const Reader *reader, NamedDay row) {
+    if (row.line && reader->ranges > (row.in_cell ? reader->rows / 3 : 0))
+        draft_note(reader->draft, NOTE_ON_DAYS, row.line,
+                   "%s counts as a day; if this line is a title or a footer, begin it with #",
+                   day_format(row.day).text);
 }
 
 // "a,b" is a list in any field. Only a lone line of nothing else is read so: in a table, two dates
@@ -254,6 +280,8 @@ bool date_list_read(const char *text, CalendarDraft *draft, Fault *fault) {
     while (text_table_next(&table))
         if (!read_row(&reader, &table, fault))
             return draft_blame_line(fault, table.line);
+    note_dated_title(&reader, reader.first_row);
+    note_dated_title(&reader, reader.last_row);
     if ((reader.columns.count || draft->note_count) && !reader.rows)
         return fault_invalid(fault, NULL,
                              "there is no date in it; write one a line, like 2027-12-25");

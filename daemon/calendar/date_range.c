@@ -85,7 +85,7 @@ static bool settle(Date first, Date last, int year, DateRange *range, Fault *fau
         return fault_invalid(fault, NULL,
                              "the date has no year; write it like 2027-12-25, or 2027-12-25 "
                              "[yearly]");
-    DateRange read;
+    DateRange read = {0};
     if (!date_to_day(first, &read.first_day, fault) || !date_to_day(last, &read.last_day, fault))
         return false;
     if (read.last_day < read.first_day)
@@ -128,9 +128,24 @@ static void skip_weekday_in_brackets(const char **cursor) {
         *cursor = at;
 }
 
-// Names that begin like an end: "- 4th of July", "- 6th form day", "- 12 noon close".
+static bool word_follows(const char *at) {
+    scan_skip(&at, " ");
+    scan_char(&at, "-");
+    return g_unichar_isalpha(g_utf8_get_char(at));
+}
+
+// Whether the end is a number with no month, weekday or unit, and a word follows it.
+static bool may_begin_name(const char *start, const char *end, Date last) {
+    return !last.month && g_ascii_isdigit(*start) && g_ascii_isgraph(end[-1]) && word_follows(end);
+}
+
+// Names that begin like an end: "- 4th of July", "- 6th form day", "- 12 noon close", "- 1. Mai".
 static bool is_name(const char *first_text, Date first, const char *start, const char *end,
                     Date last) {
+    if (first.month && may_begin_name(start, end, last) &&
+        (end[-1] == '.' || last.day <= first.day ||
+         last.day > civil_days_in_month(first.year, first.month)))
+        return true;
     end += strspn(end, BLANKS);
     if (last.year || !first.year)
         return false;
@@ -138,8 +153,9 @@ static bool is_name(const char *first_text, Date first, const char *start, const
         g_ascii_isdigit(*start) && g_ascii_isalpha(start[strspn(start, G_CSET_DIGITS)]);
     bool follows_digits = first_text + strspn(first_text, G_CSET_DIGITS "./- ") >= start;
     return (is_ordinal && follows_digits && (last.month || g_ascii_isalpha(*end))) ||
-           (!last.month && scan_word(&end, "am pm a.m p.m noon h uhr o'clock hour hours day days "
-                                           "week weeks year years"));
+           ((!last.month || g_str_has_prefix(start, "1/2 ")) &&
+            scan_word(&end, "am pm a.m p.m noon h uhr o'clock hour hours day days "
+                            "week weeks year years"));
 }
 
 Scan date_range_scan(const char **cursor, DateHints hints, DateRange *range, Fault *fault) {
@@ -155,10 +171,14 @@ Scan date_range_scan(const char **cursor, DateHints hints, DateRange *range, Fau
     bool marked = date_range_scan_mark(&start) || (first.year && scan_char(&start, "/"));
     const char *end = start;
     scan = marked ? scan_end(&end, hints, false, &last, fault) : SCAN_ABSENT;
-    if (scan == SCAN_REFUSED)
+    // "- 1/2 day" is a name, not a date with two readings.
+    if (scan == SCAN_REFUSED && (is_dotted || !first.year || date_has_year(start) ||
+                                 !word_follows(start + strspn(start, G_CSET_DIGITS "/"))))
         return scan;
+    bool is_guess = false;
     if (scan == SCAN_FOUND && (is_dotted || !is_name(*cursor, first, start, end, last)) &&
         (stands_alone || last.month)) {
+        is_guess = !is_dotted && may_begin_name(start, end, last);
         if (!first.year && !last.year)
             scan_late_year(&end, &last);
         at = end;
@@ -172,6 +192,7 @@ Scan date_range_scan(const char **cursor, DateHints hints, DateRange *range, Fau
     }
     if (!settle(first, last, hints.year, range, fault))
         return SCAN_REFUSED;
+    range->is_guess = is_guess;
     *cursor = at;
     return SCAN_FOUND;
 }

@@ -15,6 +15,7 @@ enum { LONGEST_INFERRED_RANGE = 200 };
 
 typedef struct {
     int first_day, last_day;
+    bool is_guess; // its end may be the start of a name, as in "- 12 Apostles"
 } DateRange;
 
 // What the rest of a file says about its dates.

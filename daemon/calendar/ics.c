@@ -17,8 +17,6 @@ enum {
     LONGEST_EVENT_DAYS = 3660,
     LONGEST_LISTED_RUN = 31,
     MOST_ZONES = 100,
-    // Of all the rules together: as many as a thousand would search that never end.
-    MOST_SEARCHED_DAYS = DRAFT_MAX_REPEATING * (LAST_DAY + 1),
 };
 
 // These are trees, since names that share a hash would make a hash table quadratic.
@@ -26,7 +24,6 @@ typedef struct {
     CalendarDraft *draft;
     GTree *moved; // UID -> its RECURRENCE-IDs, each followed by a line end
     GTree *zones; // name -> GTimeZone, or NULL if there is no such zone
-    int64_t searched_days;
 } Reader;
 
 // One event on its way into the draft. An occurrence is known by the day on which it starts.
@@ -38,6 +35,7 @@ typedef struct {
     int start_day, start_second;
     int days_later, day_count; // its whole days, from its start day
     GHashTable *excluded;
+    int last_excluded_day;
 } Series;
 
 // Occurrences that follow each other with no exception between them.
@@ -185,7 +183,10 @@ static bool add_run(const Series *series, const char *rule, const Run *run, Faul
     if (!run->count)
         return true;
     repeat_parse(rule, run->days[0] + series->days_later, &repeat);
-    g_autofree char *spelling = run->count > 1 ? repeat_spell(rule, &repeat) : NULL;
+    int64_t effort = (int64_t)strlen(rule);
+    g_autofree char *spelling = run->count > 1 ? repeat_spell(rule, &repeat, &effort) : NULL;
+    if (!draft_spend(series->reader->draft, effort, fault))
+        return false;
     bool is_short = run->count <= LONGEST_LISTED_RUN && run->last_day != NO_END;
     if (!spelling || (is_short && !g_str_has_prefix(spelling, "yearly")))
         return add_listed(series, run, fault);
@@ -193,13 +194,15 @@ static bool add_run(const Series *series, const char *rule, const Run *run, Faul
 }
 
 // An entry has no exceptions, so each one ends a run and the next begins after it.
-static bool add_runs(const Series *series, const char *text, const DayRule *rule, int count,
-                     int until_day, Fault *fault) {
+static bool add_runs(const Series *series, const char *text, const Repeat *repeat, int count,
+                     int until_day, bool *picks_any, Fault *fault) {
     DayWalk walk;
     Run run = {0};
     int day = NO_DAY, last_day = MIN(until_day, LAST_DAY - series->days_later);
-    day_walk_start(&walk, rule, series->start_day, last_day);
+    bool is_endless = count == INT_MAX && until_day >= LAST_DAY;
+    day_walk_start(&walk, &repeat->rule, series->start_day, last_day);
     for (; count && (day = day_walk_next(&walk)) != NO_DAY; count--) {
+        *picks_any = true;
         if (is_excluded(series, day)) {
             if (!add_run(series, text, &run, fault))
                 return false;
@@ -210,14 +213,14 @@ static bool add_runs(const Series *series, const char *text, const DayRule *rule
             run.days[run.count] = day;
         run.count++;
         run.last_day = day;
+        if (is_endless && run.count > 1 && day > series->last_excluded_day)
+            break;
     }
     if (count && until_day >= LAST_DAY)
         run.last_day = NO_END;
-    series->reader->searched_days += MAX((count ? last_day : day) - series->start_day, 0);
-    if (series->reader->searched_days > MOST_SEARCHED_DAYS)
-        return fault_set(fault, FAULT_TOO_LARGE, "a calendar is limited to %d endless series",
-                         DRAFT_MAX_REPEATING);
-    return add_run(series, text, &run, fault);
+    int days = (day == NO_DAY ? last_day : day) - series->start_day;
+    return draft_spend(series->reader->draft, repeat_effort(repeat, days), fault) &&
+           add_run(series, text, &run, fault);
 }
 
 static bool add_rule(const Series *series, const char *written, Fault *fault) {
@@ -237,13 +240,15 @@ static bool add_rule(const Series *series, const char *written, Fault *fault) {
     int until_day = is_flagged_all_day(series) && floor_mod(until_s, S_PER_DAY) < S_PER_DAY - 60
                         ? day_of(series, until)
                         : (int)floor_div(until_s, S_PER_DAY);
-    // Feeds start such rules on any day long ago, which is not worth a note.
-    if (series->start_day >= series->reader->draft->today &&
-        (until_day < series->start_day ||
-         !repeat_begins_on(&repeat, series->start_day + series->days_later)))
+    bool picks_any = false;
+    if (!add_runs(series, text, &repeat, count, until_day, &picks_any, fault))
+        return false;
+    // Feeds start a rule on any day long ago, which is not worth a note.
+    if (!picks_any || (series->start_day >= series->reader->draft->today &&
+                       !repeat_begins_on(&repeat, series->start_day + series->days_later)))
         note(series, NOTE_ON_DAYS, "starts on a date that does not count, since it is not one of ",
              written);
-    return add_runs(series, text, &repeat.rule, count, until_day, fault);
+    return true;
 }
 
 static GArray *read_days(const Series *series, const char *values) {
@@ -261,16 +266,20 @@ static GArray *read_days(const Series *series, const char *values) {
     return days;
 }
 
-static void exclude(const Series *series, const char *values) {
+static void exclude(Series *series, const char *values) {
     g_autoptr(GArray) days = read_days(series, values);
-    for (guint i = 0; i < days->len; i++)
-        g_hash_table_add(series->excluded, GINT_TO_POINTER(g_array_index(days, int, i)));
+    for (guint i = 0; i < days->len; i++) {
+        int day = g_array_index(days, int, i);
+        g_hash_table_add(series->excluded, GINT_TO_POINTER(day));
+        series->last_excluded_day = MAX(series->last_excluded_day, day);
+    }
 }
 
 static bool add_occurrences(Series *series, Fault *fault) {
     const char *const *values = series->event->values;
     g_autoptr(GHashTable) excluded = g_hash_table_new(NULL, NULL);
     series->excluded = excluded;
+    series->last_excluded_day = NO_DAY;
     exclude(series, values[ICS_EXDATE]);
     bool replaces = *values[ICS_RECURRENCE_ID];
     GString *moved = replaces ? NULL : g_tree_lookup(series->reader->moved, values[ICS_UID]);

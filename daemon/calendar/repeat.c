@@ -144,28 +144,43 @@ bool repeat_begins_on(const Repeat *repeat, int day) {
     return day_rule_month(&repeat->rule, civil.year, civil.month) >> (civil.day - 1) & 1;
 }
 
+int64_t repeat_effort(const Repeat *repeat, int days) {
+    static const int PERIOD_DAYS[] = {1, 7, 31, MOST_PERIOD_DAYS};
+    const DayRule *rule = &repeat->rule;
+    int64_t tested = MAX(days, 0) / rule->interval + PERIOD_DAYS[rule->frequency];
+    if (rule->frequency == YEARLY && rule->months)
+        tested = tested * __builtin_popcount(rule->months) / 12;
+    bool is_slow =
+        rule->frequency == DAILY || rule->year_weeks.from_start || rule->year_weeks.from_end;
+    return is_slow ? 2 * tested : tested;
+}
+
 // The calendar repeats itself every 28 years, but for some centuries, and 40 have every kind of
 // year. So this finds the words for any of the many ways to write a yearly rule.
-static bool has_same_days(const Repeat *repeat, const char *words) {
+static bool has_same_days(const Repeat *repeat, const char *words, int64_t *effort) {
     int from_day = repeat->rule.anchor_day, until_day = from_day + 40 * MOST_PERIOD_DAYS;
     Repeat other;
     repeat_parse(words, from_day, &other);
     DayWalk ours, theirs;
     day_walk_start(&ours, &repeat->rule, from_day, until_day);
     day_walk_start(&theirs, &other.rule, from_day, until_day);
-    for (int day; (day = day_walk_next(&ours)) == day_walk_next(&theirs);)
-        if (day == NO_DAY)
-            return true;
-    return false;
+    int day, other_day;
+    do {
+        day = day_walk_next(&ours);
+        other_day = day_walk_next(&theirs);
+    } while (day == other_day && day != NO_DAY);
+    int days = (day == NO_DAY ? until_day : day) - from_day;
+    *effort += repeat_effort(repeat, days) + repeat_effort(&other, days);
+    return day == other_day;
 }
 
-char *repeat_spell(const char *text, const Repeat *repeat) {
+char *repeat_spell(const char *text, const Repeat *repeat, int64_t *effort) {
     Civil first = day_to_civil(repeat->rule.anchor_day);
     const char *weekday = weekday_name(first.weekday);
     const char *weeks[] = {NULL, WEEKS[(first.day - 1) / 7 + 2], WEEKS[0]};
     for (size_t i = 0; i < G_N_ELEMENTS(weeks) && !repeat->days_later; i++) {
         g_autofree char *words = g_strjoin(" ", "yearly", weeks[i], weekday, NULL);
-        if (has_same_days(repeat, words))
+        if (has_same_days(repeat, words, effort))
             return g_steal_pointer(&words);
     }
     return g_ascii_strup(text, -1);

@@ -19,5 +19,8 @@ typedef struct {
 bool repeat_parse(const char *text, int first_day, Repeat *repeat);
 // Whether a repeat begins on `day`.
 bool repeat_begins_on(const Repeat *repeat, int day);
-// The spelling to keep, for a `text` that gave `repeat`. The caller frees it.
-char *repeat_spell(const char *text, const Repeat *repeat);
+// The cost of a walk through so many days, in days that are tested.
+int64_t repeat_effort(const Repeat *repeat, int days);
+// The spelling to keep, for a `text` that gave `repeat`; its cost is added to `effort`. The caller
+// frees it.
+char *repeat_spell(const char *text, const Repeat *repeat, int64_t *effort);

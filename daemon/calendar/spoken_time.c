@@ -1,7 +1,6 @@
 #include "calendar/spoken_time.h"
 
-#include "base/civil.h"
-#include "calendar/scan.h"
+#include "calendar/date.h"
 
 #include <glib.h>
 #include <string.h>
@@ -23,13 +22,8 @@ static void say_time(GString *said, Civil civil) {
 }
 
 static void say_date(GString *said, Civil civil) {
-    static const char *const MONTHS[] = {"January",   "February", "March",    "April",
-                                         "May",       "June",     "July",     "August",
-                                         "September", "October",  "November", "December"};
-    static const char *const ENDINGS[] = {"th", "st", "nd", "rd"};
-    int last = civil.day / 10 == 1 || civil.day % 10 > 3 ? 0 : civil.day % 10;
     g_string_append_printf(said, "%s, %s %d%s", weekday_name(civil.weekday),
-                           MONTHS[civil.month - 1], civil.day, ENDINGS[last]);
+                           month_name(civil.month), civil.day, ordinal_ending(civil.day));
 }
 
 char *spoken_time_fill(const char *text, const char *lang, int64_t local_s, const char *label) {

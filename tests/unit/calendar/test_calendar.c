@@ -116,7 +116,6 @@ TEST(lists_are_read_as_people_save_them) {
 TEST(a_range_has_many_spellings) {
     static const char *const SPELLINGS[] = {
         "25 Oct 2027 - 29 Oct Half term",
-        "2027-10-25 - 29 Half term",
         "2027-10-25..29 Half term",
         "2027/10/25\uff5e2027/10/29 Half term",
         "2027/10/25(月)\u301c10/29 Half term",
@@ -181,6 +180,84 @@ TEST(no_date_is_lost_in_a_name) {
     check(CASES, G_N_ELEMENTS(CASES));
 }
 
+TEST(a_name_may_begin_with_a_number) {
+    static const Case CASES[] = {
+        {"2027-10-25 - 29 Half term", "2027-10-25..2027-10-29 # Half term",
+         "read as 2027-10-25..2027-10-29"},
+        {"2027-05-01 - 12 Apostles", "2027-05-01..2027-05-12 # Apostles", "read as"},
+        {"date,name\n2027-06-01 - 25 Jahre,x", "2027-06-01..2027-06-25 # x", "read as"},
+        {"2027-10-25 - 29,Half term", "2027-10-25..2027-10-29 # Half term", NULL},
+        {"2027-06-01 - 50 Jahre Firma", "2027-06-01 # 50 Jahre Firma", "does not count"},
+        {"05.10.2027 - 12. Dezember 2027", "2027-10-05 # 12. Dezember 2027", "does not count"},
+        {"26.12.2027 - 2. Weihnachtstag", "2027-12-26 # 2. Weihnachtstag", "does not count"},
+        {"2027-05-01 - 1. Mai", "2027-05-01 # 1. Mai", "does not count"},
+        {"2027-05-08 - 8 \u043c\u0430\u044f", "2027-05-08 # 8 \u043c\u0430\u044f",
+         "does not count"},
+        {"2027-12-24 1/2 day", "2027-12-24 # 1/2 day", NULL},
+        {"2027-12-24,1/2 day", "2027-12-24 # 1/2 day", NULL},
+        {"2027-12-24 - 1/2 day", "2027-12-24 # 1/2 day", "does not count"},
+        {"2027-05-01,May 5", "2027-05-01 # May 5", "does not count"},
+        {"Date,To,Name\n2027-10-25,All staff,x", "2027-10-25 # x", "'All staff' is not a date"},
+        {"start,end,name\n2027-10-25,2027-10-29,A, B, 2", "2027-10-25..2027-10-29 # A, B, 2", NULL},
+    };
+    check(CASES, G_N_ELEMENTS(CASES));
+}
+
+#define TERMS "Easter 22-26 March 2027\nAutumn 25-29 Oct 2027\n"
+#define TERM_DAYS "2027-03-22..2027-03-26 # Easter\n2027-10-25..2027-10-29 # Autumn"
+
+TEST(a_dated_title_or_footer_is_noted) {
+    static const Case CASES[] = {
+        {"Printed 1 March 2027\n" TERMS, "2027-03-01 # Printed\n" TERM_DAYS, "line 1: 2027-03-01"},
+        {TERMS "Updated: 2027-03-01", "2027-03-01 # Updated\n" TERM_DAYS, "line 3: 2027-03-01"},
+        {"Printed,2027-03-01\n" TERMS, "2027-03-01 # Printed\n" TERM_DAYS, "title or a footer"},
+        {"2027-03-01 Off\n" TERMS, "2027-03-01 # Off\n" TERM_DAYS, NULL},
+    };
+    check(CASES, G_N_ELEMENTS(CASES));
+}
+
+static Calendar *import_copies(const char *before, const char *each, int count, const char *after,
+                               Fault *fault) {
+    g_autoptr(GString) text = g_string_new(before);
+    while (count--)
+        g_string_append(text, each);
+    g_autoptr(cJSON) fields = cJSON_CreateObject();
+    cJSON_AddStringToObject(fields, "dates", g_string_append(text, after)->str);
+    return calendar_import(fields, NULL, (int)civil_day_number(2027, 3, 10), NULL, fault);
+}
+
+#define OPEN "BEGIN:VCALENDAR\n"
+#define CLOSE "END:VCALENDAR\n"
+
+TEST(the_work_of_repeats_is_limited) {
+    static const char *const COSTLY[][3] = {
+        {OPEN, EVENT(XMAS "RRULE:FREQ=DAILY"), CLOSE},
+        {OPEN, EVENT("DTSTART:20280101\nRRULE:FREQ=DAILY;BYYEARDAY=1;COUNT=2"), CLOSE},
+        {"", "2027-12-25 [FREQ=WEEKLY]\n", ""},
+    };
+    Fault fault;
+    for (size_t i = 0; i < G_N_ELEMENTS(COSTLY); i++) {
+        assert_null(import_copies(COSTLY[i][0], COSTLY[i][1], 1500, COSTLY[i][2], &fault));
+        assert_contains(fault.detail, "too long");
+        assert_int_equal(fault.kind, FAULT_TOO_LARGE);
+    }
+    g_autoptr(Calendar) birthdays = import_copies(
+        OPEN, EVENT("DTSTART:19700101\nRRULE:FREQ=YEARLY;UNTIL=21990101"), 1000, CLOSE, &fault);
+    assert_non_null(birthdays);
+    assert_reads_back(birthdays);
+}
+
+TEST(a_rule_that_gives_no_day_is_named_even_if_past) {
+    static const char *const EVENTS[] = {
+        EVENT("DTSTART;VALUE=DATE:20200301\nRRULE:FREQ=YEARLY;UNTIL=20190101"),
+        EVENT("DTSTART;VALUE=DATE:20200301\nRRULE:FREQ=YEARLY;BYMONTH=2;BYMONTHDAY=30")};
+    for (size_t i = 0; i < G_N_ELEMENTS(EVENTS); i++) {
+        Fault fault;
+        assert_null(import_copies(OPEN, EVENTS[i], 1, CLOSE, &fault));
+        assert_contains(fault.detail, "does not count");
+    }
+}
+
 TEST(every_rule_gives_its_days) {
     static const Case CASES[] = {
         {ICS(EVENT(XMAS "RRULE:FREQ=DAILY;COUNT=5\nEXDATE:20271227")),
@@ -233,7 +310,7 @@ TEST(what_is_unclear_is_refused_with_its_line) {
         {"2027-12-24,2027-12-26\n2027-12-30,2027-12-31", "two dates", 1},
         {"Xmas,2027-12-25,2028-12-25\n", "two dates", 1},
         {"Xmas,2027-12-24,2027-12-25,2027-12-26\n", "two dates", 1},
-        {"start,end\n2027-12-24,soon", "not a date", 2},
+        {"start,end\n2027-12-24,Dez 29", "not a date", 2},
         {"date,name\n,Xmas", "not a date", 2},
         {"date,name\n", "no date in it", 0},
         {"25 & 26 Dec 2027\n1 & 2 Jan 2028\n", "date first", 1},
@@ -363,6 +440,10 @@ int main(void) {
         cmocka_unit_test(a_range_has_many_spellings),
         cmocka_unit_test(a_file_settles_what_a_row_cannot),
         cmocka_unit_test(no_date_is_lost_in_a_name),
+        cmocka_unit_test(a_name_may_begin_with_a_number),
+        cmocka_unit_test(a_dated_title_or_footer_is_noted),
+        cmocka_unit_test(the_work_of_repeats_is_limited),
+        cmocka_unit_test(a_rule_that_gives_no_day_is_named_even_if_past),
         cmocka_unit_test(every_rule_gives_its_days),
         cmocka_unit_test(what_is_unclear_is_refused_with_its_line),
         cmocka_unit_test(all_day_events_are_read),
