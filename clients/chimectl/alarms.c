@@ -95,7 +95,7 @@ bool run_alarm_edit(Job *job, Fault *fault) {
     if (job_send(job, job_call(job, job_argument(job, 0)), fault))
         return true;
     Fault cause = *fault;
-    if (text_has_word("days from until except only", cause.field) &&
+    if (text_has_word("days every from until except only", cause.field) &&
         !json_get(job->fields, cause.field))
         fault_set(fault, cause.kind, "%s; --%s '' removes that one", cause.detail, cause.field);
     return false;
@@ -141,14 +141,24 @@ bool run_snooze(Job *job, Fault *fault) {
 static const char *rule_of(Job *job, const cJSON *alarm) {
     static const struct {
         const char *field, *prefix;
-    } PARTS[] = {{"at", ""},        {"in", "timer "},     {"cron", "cron "}, {"bcd", "bcd "},
-                 {"days", ""},      {"tz", ""},           {"from", "from "}, {"until", "until "},
-                 {"only", "only "}, {"except", "except "}};
+    } PARTS[] = {{"at", ""},
+                 {"in", "timer "},
+                 {"cron", "cron "},
+                 {"bcd", "bcd "},
+                 {"every", "every "},
+                 {"days", ""},
+                 {"not_before", "not before "},
+                 {"not_after", "not after "},
+                 {"tz", ""},
+                 {"from", "from "},
+                 {"until", "until "},
+                 {"only", "only "},
+                 {"except", "except "}};
     const char *rule = "";
     for (size_t i = 0; i < G_N_ELEMENTS(PARTS); i++) {
         const char *value = member(job, alarm, PARTS[i].field);
         if (g_str_equal(PARTS[i].field, "at") && strchr(value, 'T'))
-            value = "once";
+            value = fields_has(alarm, "every") ? "" : "once";
         if (*value)
             rule = job_text(job, "%s%s%s%s", rule, *rule ? " " : "", PARTS[i].prefix, value);
     }

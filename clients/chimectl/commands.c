@@ -88,7 +88,7 @@ const Command COMMANDS[] = {
 
     {"status", "", "show the time, the output and the next alarm", NULL,
      "GET", "/v1/status", show_status, run_status, .heading = "The daemon"},
-    {"settings", "", "show or change the master volume and quiet hours", "settings",
+    {"settings", "", "show or change volume, quiet hours and location", "settings",
      "GET", "/v1/settings", show_settings, run_settings,
      .examples = "settings --volume 60 --quiet 22:00-07:00\nsettings --quiet off"},
     {"watch", "", "print events as they happen", "watch",

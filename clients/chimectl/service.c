@@ -85,6 +85,8 @@ void show_settings(Job *job, const cJSON *settings) {
     Table *table = table_new(NULL);
     table_add(table, PLAIN, "volume", member(job, settings, "volume"));
     table_add(table, PLAIN, "quiet", *quiet ? quiet : "off");
+    if (*member(job, settings, "location"))
+        table_add(table, PLAIN, "location", member(job, settings, "location"));
     table_print(table);
 }
 

@@ -110,7 +110,7 @@ static bool read_alarm(JsonStream *stream, void *context, Fault *fault) {
 static bool plan(void *context, Batch *batch, Fault *fault) {
     const Restoring *restoring = ((Draft *)context)->restoring;
     const Calendars *calendars = g_hash_table_lookup(restoring->drafts, &calendars_backup_section);
-    RuleContext rules = {restoring->host_zone, calendars->set.by_name};
+    RuleContext rules = {restoring->host_zone, .calendars = calendars->set.by_name};
     batch_delete_all(batch, TABLE_ALARMS);
     batch_delete_all(batch, TABLE_PROGRESS);
     GHashTableIter each;

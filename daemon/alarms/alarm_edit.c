@@ -56,8 +56,8 @@ static bool plan(StoredChange *change, Batch *batch G_GNUC_UNUSED, Fault *fault)
     const Alarm *old = change->name ? owner_find(alarms, change->name, fault) : NULL;
     if (!old && change->name && (edit->is_patch || !text_check_name("alarm", change->name, fault)))
         return false;
-    edit->context =
-        (RuleContext){g_time_zone_ref(alarms->context.host_zone), alarms->context.calendars};
+    edit->context = alarms->context;
+    g_time_zone_ref(edit->context.host_zone);
     edit->now_ns = clock_to_unix_ns(change->services->clock, edit->asked_ns);
     edit->old = old ? alarm_copy(old) : NULL;
     edit->others = scheduler_count(alarms->scheduler, old, &edit->others_bytes);
@@ -118,8 +118,14 @@ static AlarmSpec *read_spec(Edit *edit, Fault *fault) {
     const cJSON *fields = edit->change.fields;
     GTimeZone *host_zone = edit->context.host_zone;
     AlarmSpec *unmoved = read_as_before(edit);
-    if (unmoved || !edit->is_patch)
-        return unmoved ?: alarm_spec_read(fields, host_zone, edit->now_ns, fault);
+    if (unmoved)
+        return unmoved;
+    if (!edit->is_patch) {
+        g_autoptr(cJSON) kept =
+            edit->old ? rule_kept_start(&edit->old->spec->rule, fields, host_zone, edit->now_ns)
+                      : NULL;
+        return alarm_spec_read(kept ?: fields, host_zone, edit->now_ns, fault);
+    }
     if ((edit->sign = sign_of_change(edit)))
         return read_adjusted(edit, edit->sign, fault);
     // A one-off that is switched on after its time is given that time of day again.
@@ -150,9 +156,13 @@ static bool goes_on(const Edit *edit, const Alarm *old) {
 }
 
 // `asked_ns` is Unix time, by the clock as it is now.
-static AlarmProgress fresh_progress(const Edit *edit, const Alarm *old, GTimeZone *host_zone,
+static AlarmProgress fresh_progress(const Edit *edit, const Alarm *old, const RuleContext *context,
                                     int64_t asked_ns) {
-    AlarmProgress progress = alarm_fresh_progress(old, edit->spec, host_zone, asked_ns);
+    const Rule *rule = &edit->spec->rule;
+    AlarmProgress progress = alarm_fresh_progress(old, edit->spec, context->host_zone, asked_ns);
+    if (old && rule->kind == RULE_SUN)
+        alarm_progress_set_skip(&progress, rule_zone(rule, context->host_zone),
+                                alarm_carried_skip_ns(old, rule, context));
     if (edit->sign)
         progress.countdown_ns =
             edit->old->occurrence_ns + edit->added_ns + (asked_ns - edit->now_ns);
@@ -182,7 +192,7 @@ static bool work(StoredChange *change, Batch *batch, Fault *fault) {
     edit->spec = g_steal_pointer(&spec);
     edit->stored = old && goes_on(edit, old)
                        ? old->progress
-                       : fresh_progress(edit, old, edit->context.host_zone, edit->now_ns);
+                       : fresh_progress(edit, old, &edit->context, edit->now_ns);
     rows_put_alarm(batch, edit->id, is_named(edit), edit->spec, &edit->stored);
     if (!change->name)
         batch_put(batch, TABLE_SETTINGS, LAST_ALARM_ID_ROW, g_strdup(edit->id));
@@ -199,9 +209,8 @@ static void replace(const Edit *edit, Alarms *alarms) {
         if (old)
             owner_dismiss(alarms, old);
         int64_t asked_ns = clock_to_unix_ns(alarms->services->clock, edit->asked_ns);
-        g_autoptr(Alarm) fresh =
-            alarm_new(edit->id, is_named(edit), edit->spec,
-                      fresh_progress(edit, old, alarms->context.host_zone, asked_ns));
+        g_autoptr(Alarm) fresh = alarm_new(edit->id, is_named(edit), edit->spec,
+                                           fresh_progress(edit, old, &alarms->context, asked_ns));
         scheduler_put(alarms->scheduler, fresh, alarms->run_ns);
     }
     const Alarm *alarm = scheduler_find(alarms->scheduler, edit->id);

@@ -43,7 +43,8 @@ static void review_skip(const Review *review) {
 static void review_repeat(const Review *review) {
     const cJSON *fields = review->asked.fields;
     if (review->asked.patches_a_repeat && !rule_repeats(&review->alarm->spec->rule) &&
-        !json_get(fields, "days") && !json_get(fields, "cron") && !json_get(fields, "bcd"))
+        !json_get(fields, "days") && !json_get(fields, "cron") && !json_get(fields, "bcd") &&
+        !json_get(fields, "every"))
         doubt(review, "it no longer repeats; to repeat, give 'at' with 'days', or 'cron'");
 }
 
@@ -97,6 +98,52 @@ static void review_cron(const Review *review) {
     const char *cause = is_new ? cron_doubt(rule->source) : NULL;
     if (cause)
         doubt(review, "%s", cause);
+}
+
+static void review_every(const Review *review) {
+    const Rule *rule = &review->alarm->spec->rule;
+    const cJSON *fields = review->asked.fields;
+    int64_t next_ns = review->alarm->occurrence_ns, now_ns = clock_unix_ns();
+    if (!rule->every.unit || !fields_has(fields, "every") || fields_has(fields, "from"))
+        return;
+    if (rule->kind == RULE_INTERVAL) {
+        if (!rule->once.has_day && rule->once.has_time &&
+            when_today(review->zone, next_ns) > when_today(review->zone, now_ns) &&
+            next_ns - now_ns > rule->every.count * NS_PER_S)
+            doubt(review, "it begins at %s; to count from that time today, add from=today",
+                  zone_format(review->zone, next_ns).text);
+        return;
+    }
+    Rule uncounted = *rule;
+    uncounted.every = (Every){0};
+    uncounted.except = uncounted.only = NULL;
+    Rule counted = uncounted;
+    counted.every = rule->every;
+    RuleContext context = {.host_zone = review->zone};
+    int64_t sooner_ns = rule_next_ns(&uncounted, &context, now_ns);
+    if (rule->anchor_day == when_today(review->zone, now_ns) &&
+        sooner_ns < rule_next_ns(&counted, &context, now_ns))
+        doubt(review,
+              "it counts from today, and so first rings on %s; to begin sooner, add from=%s",
+              day_format(when_today(review->zone, next_ns) - rule->ends_day).text,
+              day_format(when_today(review->zone, sooner_ns) - rule->ends_day).text);
+}
+
+static void review_sun(const Review *review) {
+    const Rule *rule = &review->alarm->spec->rule;
+    if (rule->kind != RULE_SUN)
+        return;
+    if (!review->services->location.is_known)
+        doubt(review,
+              "no location is set, so it takes the %s of the city in %s, which can be an hour out; "
+              "give the setting 'location', as in location=52.52,13.40",
+              sun_event_name(rule->sun.event),
+              rule->tz ?: clock_zone_name(review->services->clock));
+    const char *at = json_get_text(review->asked.fields, "at");
+    SunPhrase phrase;
+    if (at && sun_time_parse(at, 0, &phrase, &(Fault){0}) == SCAN_FOUND && phrase.guessed_plus)
+        doubt(review, "the space in 'at' is taken as a plus, so it rings after %s",
+              sun_event_name(rule->sun.event));
 }
 
 static void review_countdown(const Review *review) {
@@ -190,6 +237,8 @@ void alarm_notice_add(cJSON *json, const Services *services, const Alarm *alarm,
         review_at(&review);
         review_from(&review);
         review_cron(&review);
+        review_every(&review);
+        review_sun(&review);
         review_countdown(&review);
         review_zone(&review);
         review_quiet(&review);

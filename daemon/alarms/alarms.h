@@ -12,6 +12,9 @@
 // Call this before the writer's last flush, and alarms_free after it.
 void alarms_suspend(Alarms *alarms);
 
+// Follows a change of the services' `location`.
+void alarms_follow_location(Alarms *alarms);
+
 // Creates or replaces; an `id` of NULL asks for a new one. Setting what is already set changes
 // nothing and writes nothing. A change that keeps the times keeps a ring, a snooze, a skip and a
 // countdown too; new times start afresh. `in` counts from now, so it is always a new time, except

@@ -121,10 +121,19 @@ static void on_clock_changed(void *context, int64_t step_ns) {
     Alarms *alarms = context;
     g_time_zone_unref(alarms->context.host_zone);
     alarms->context.host_zone = g_time_zone_ref(clock_zone(alarms->services->clock));
-    if (!step_ns)
+    if (!step_ns) {
+        alarms->context.host_city = zone_city(clock_zone_name(alarms->services->clock));
         reread_zones(alarms);
+    }
     scheduler_clock_changed(alarms->scheduler, step_ns, clock_slept_ns(alarms->services->clock),
                             now_ns(alarms));
+    run(alarms);
+}
+
+void alarms_follow_location(Alarms *alarms) {
+    owner_run(alarms);
+    alarms->context.location = alarms->services->location;
+    scheduler_location_changed(alarms->scheduler, alarms->run_ns);
     run(alarms);
 }
 
@@ -277,7 +286,8 @@ Alarms *alarms_new(Services *services, Fault *fault) {
     Alarms *alarms = g_new(Alarms, 1);
     *alarms =
         (Alarms){services,
-                 {g_time_zone_ref(clock_zone(services->clock)), services->calendars->set.by_name},
+                 {g_time_zone_ref(clock_zone(services->clock)), services->calendars->set.by_name,
+                  services->location, zone_city(clock_zone_name(services->clock))},
                  .voice = alarm_voice_new(services, catch_up, alarms, fault),
                  .timer = timer_new(services->loop, catch_up, alarms),
                  .news_timer = timer_new(services->loop, publish, alarms),

@@ -1,8 +1,12 @@
 #include "app/settings.h"
 
+#include "alarms/alarms.h"
 #include "base/field.h"
 #include "base/text.h"
+#include "base/units.h"
+#include "base/zone.h"
 #include "calendar/span.h"
+#include "calendar/sun.h"
 #include "services/backup_section.h"
 #include "services/stored_change.h"
 
@@ -10,10 +14,14 @@
 
 #define ROW_NAME "sound"
 
+// No town's noon is this far from its clocks'.
+enum { FURTHEST_NOON_S = 4 * 3600 };
+
 struct Settings {
     Services *services;
     int volume;
     int quiet_from_s, quiet_until_s; // since local midnight; both 0 if there are no quiet hours
+    Place location;
 };
 
 static bool read_span(const char *text, Settings *settings, Fault *fault) {
@@ -30,6 +38,15 @@ static bool read_span(const char *text, Settings *settings, Fault *fault) {
                          "'quiet' empty");
 }
 
+static bool read_location(const cJSON *fields, Place *location, Fault *fault) {
+    g_autofree char *text = g_strdup("");
+    if (!field_text(fields, FIELD_SETTINGS_LOCATION, &text, fault))
+        return false;
+    *location = (Place){0};
+    return !*g_strstrip(text) || text_has_word("off none", text) ||
+           place_parse(text, location, fault) || fault_blame(fault, "location");
+}
+
 static bool read_fields(const cJSON *fields, Settings *settings, Fault *fault) {
     Settings changed = *settings;
     g_autofree char *quiet = g_strdup("");
@@ -38,6 +55,8 @@ static bool read_fields(const cJSON *fields, Settings *settings, Fault *fault) {
         return false;
     if (json_get(fields, "quiet") && !read_span(quiet, &changed, fault))
         return fault_blame(fault, "quiet");
+    if (json_get(fields, "location") && !read_location(fields, &changed.location, fault))
+        return false;
     *settings = changed;
     return true;
 }
@@ -48,6 +67,8 @@ cJSON *settings_json(const Settings *settings) {
     cJSON *json = cJSON_CreateObject();
     cJSON_AddNumberToObject(json, "volume", settings->volume);
     json_add_text(json, "quiet", settings->quiet_from_s == settings->quiet_until_s ? "" : quiet);
+    if (settings->location.is_known)
+        json_add_text(json, "location", place_format(settings->location).text);
     return json;
 }
 
@@ -71,6 +92,7 @@ Settings *settings_new(Services *services, Fault *fault) {
     if (!store_read(services->store, TABLE_SETTINGS, ROW_NAME, read_row, settings, fault))
         return NULL;
     tell_player(settings);
+    services->location = settings->location;
     return g_steal_pointer(&settings);
 }
 
@@ -86,8 +108,14 @@ static bool put_row(void *settings, Batch *batch, Fault *fault G_GNUC_UNUSED) {
 
 static guint take_effect(void *context) {
     Settings *settings = context;
-    *settings->services->settings = *settings;
+    Services *services = settings->services;
+    *services->settings = *settings;
     tell_player(settings);
+    if (!g_str_equal(place_format(services->location).text,
+                     place_format(settings->location).text)) {
+        services->location = settings->location;
+        alarms_follow_location(services->alarms);
+    }
     return 1;
 }
 
@@ -108,6 +136,13 @@ static bool plan_patch(StoredChange *change, Batch *batch, Fault *fault) {
     return !patch->differs || put_row(&patch->settings, batch, fault);
 }
 
+// As when a minus is lost, or the two numbers are swapped.
+static bool is_far_from_zone(Place location, GTimeZone *zone) {
+    int64_t noon_s = sun_noon_s(location, floor_div(clock_unix_ns(), NS_PER_S));
+    return location.is_known &&
+           ABS(zone_second_of_day(zone, noon_s * NS_PER_S) - S_PER_DAY / 2) > FURTHEST_NOON_S;
+}
+
 static cJSON *apply_patch(StoredChange *change) {
     Patch *patch = (Patch *)change;
     if (patch->differs) {
@@ -117,6 +152,11 @@ static cJSON *apply_patch(StoredChange *change) {
     cJSON *json = settings_json(&patch->settings);
     if (fields_has(change->fields, "volume") && patch->settings.volume == 1)
         json_add_text(json, "notice", "volume goes up to 100, so 1 will hardly be heard");
+    else if (fields_has(change->fields, "location") &&
+             is_far_from_zone(patch->settings.location, clock_zone(change->services->clock)))
+        json_add_text(json, "notice",
+                      "that location is far from this host's time zone; degrees north come first, "
+                      "and south and west take a minus");
     return json;
 }
 

@@ -2,7 +2,7 @@
 // Only offsets are used, never the is-DST flag, which is upside down in Dublin and Casablanca.
 #pragma once
 
-#include "base/fault.h"
+#include "base/place.h"
 
 #include <stdint.h>
 
@@ -13,11 +13,16 @@ typedef struct {
 // Opens a zone by its IANA name, in any case. Paths, offsets and POSIX rules are refused. This
 // gives the zone as the host's database has it now. The caller unrefs the result.
 GTimeZone *zone_open(const char *name, Fault *fault);
+// The same. `spelt` gets the name, rightly spelt, even an old one that led to another zone's file.
+// The caller frees it.
+GTimeZone *zone_open_spelt(const char *name, char **spelt, Fault *fault);
 // The same for a file, or NULL.
 GTimeZone *zone_open_file(const char *path);
 const char *zone_database_folder(void);
-// The name, rightly spelt, of a zone from zone_open.
+// The name of the file that zone_open found.
 const char *zone_name(GTimeZone *zone);
+// Where the city of a rightly spelt zone lies. UTC and its like have none.
+Place zone_city(const char *name);
 
 // Seconds east of UTC.
 int zone_offset_s(GTimeZone *zone, int64_t unix_s);

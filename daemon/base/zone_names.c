@@ -77,17 +77,20 @@ static char *suggest(const char *name, GStrv names) {
     return strchr(name, '/') ? text_suggest(name, (const char *const *)names) : g_strdup("");
 }
 
-static GTimeZone *open_loosely(const char *name, Fault *fault) {
+static GTimeZone *open_loosely(const char *name, char **spelt, Fault *fault) {
     g_autofree char *target = NULL;
     g_auto(GStrv) names = list_names(name, &target);
     GTimeZone *zone = g_ascii_strcasecmp(name, "UTC") ? NULL : open_exactly("UTC");
-    for (GStrv each = names; *each && !zone; each++)
+    const char *found = zone ? "UTC" : NULL;
+    for (GStrv each = names; *each && !found; each++)
         if (!g_ascii_strcasecmp(*each, name))
-            zone = open_exactly(*each);
+            zone = open_exactly(found = *each);
     // Debian 13 has moved the files of old names to a package that few have.
     if (!zone && target)
         zone = open_exactly(target);
-    if (!zone) {
+    if (zone) {
+        *spelt = g_strdup(found);
+    } else {
         g_autofree char *hint = suggest(name, names);
         fault_invalid(
             fault, NULL, "unknown time zone '%s'%s", name,
@@ -98,13 +101,55 @@ static GTimeZone *open_loosely(const char *name, Fault *fault) {
     return zone;
 }
 
-GTimeZone *zone_open(const char *name, Fault *fault) {
-    g_autofree char *spelt = g_strstrip(g_strndup(name, NAME_MAX_SIZE));
+GTimeZone *zone_open_spelt(const char *name, char **spelt, Fault *fault) {
+    g_autofree char *tidied = g_strstrip(g_strndup(name, NAME_MAX_SIZE));
     // A space is a form's "+" in Etc/GMT+5, and a person's "_" in America/New_York.
-    for (char *space = spelt; (space = strchr(space, ' '));)
+    for (char *space = tidied; (space = strchr(space, ' '));)
         *space = g_ascii_isdigit(space[1]) ? '+' : '_';
-    GTimeZone *zone = open_exactly(spelt);
-    return zone ? zone : open_loosely(spelt, fault);
+    GTimeZone *zone = open_exactly(tidied);
+    if (!zone)
+        return open_loosely(tidied, spelt, fault);
+    *spelt = g_steal_pointer(&tidied);
+    return zone;
+}
+
+GTimeZone *zone_open(const char *name, Fault *fault) {
+    g_autofree char *spelt = NULL;
+    return zone_open_spelt(name, &spelt, fault);
+}
+
+// A sign, degrees, minutes and perhaps seconds: +5230, or -0740023 with three digits of degrees.
+static double scan_angle(const char **cursor, int degree_digits) {
+    char *end;
+    int64_t value = g_ascii_strtoll(*cursor, &end, 10);
+    if (end - *cursor == 1 + degree_digits + 2)
+        value *= 100;
+    *cursor = end;
+    int64_t seconds = value / 10000 * 3600 + value / 100 % 100 * 60 + value % 100;
+    return (double)seconds / 3600;
+}
+
+// The table's lines are a country, a position and a name, between tabs.
+static Place find_city(const char *name) {
+    g_autofree char *path = g_build_filename(zone_database_folder(), "zone.tab", NULL);
+    g_autofree char *table = NULL;
+    g_file_get_contents(path, &table, NULL, NULL);
+    for (char *rest = table, *line; (line = strsep(&rest, "\n"));) {
+        const char *country = strsep(&line, "\t"), *position = strsep(&line, "\t");
+        if (*country == '#' || g_strcmp0(strsep(&line, "\t"), name))
+            continue;
+        double north = scan_angle(&position, 2);
+        return (Place){true, north, scan_angle(&position, 3)};
+    }
+    return (Place){0};
+}
+
+Place zone_city(const char *name) {
+    Place city = find_city(name);
+    g_autofree char *target = NULL;
+    if (!city.is_known)
+        g_strfreev(list_names(name, &target));
+    return target ? find_city(target) : city;
 }
 
 const char *zone_name(GTimeZone *zone) {

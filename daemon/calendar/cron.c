@@ -13,14 +13,15 @@ typedef struct {
     int min, max;
     int cycle; // how many distinct values there are
     int (*scan_name)(const char **cursor);
+    const char *more; // that it takes, for a refusal
 } Field;
 
 static const Field FIELDS[FIELD_COUNT] = {
-    {"minute", 0, 59, 60, NULL},
-    {"hour", 0, 23, 24, NULL},
-    {"day of month", 1, 31, 31, NULL},
-    {"month", 1, 12, 12, scan_month},
-    {"day of week", 0, 7, 7, scan_weekday},
+    {"minute", 0, 59, 60, NULL, ""},
+    {"hour", 0, 23, 24, NULL, ""},
+    {"day of month", 1, 31, 31, NULL, ", or L for the last"},
+    {"month", 1, 12, 12, scan_month, ""},
+    {"day of week", 0, 7, 7, scan_weekday, ", or 5#2 for the second Friday and 5L for the last"},
 };
 
 static const struct {
@@ -62,19 +63,42 @@ static bool scan_item(const char **cursor, const Field *field, uint64_t *bits) {
     return true;
 }
 
-static bool read_field(const char *text, const Field *field, uint64_t *bits, Fault *fault) {
+// "l" among the days of the month; "5l", "fril" or "5#2" among those of the week.
+static bool scan_placed(const char **cursor, const Field *field, Pattern *pattern) {
+    if (field == &FIELDS[MONTH_DAY] && scan_char(cursor, "l"))
+        return pattern->last_day = true;
+    size_t size = strcspn(*cursor, ",");
+    if (field != &FIELDS[WEEKDAY] || !size)
+        return false;
+    bool is_last = (*cursor)[size - 1] == 'l';
+    g_autofree char *item = g_strndup(*cursor, size - is_last);
+    const char *at = item;
+    int64_t weekday, nth = 0;
+    if (!scan_value(&at, field, &weekday))
+        return false;
+    if (scan_char(&at, "#"))
+        scan_digits(&at, &nth);
+    if (*at || (is_last ? nth != 0 : nth < 1 || nth > LAST_PLACE))
+        return false;
+    pattern->placed_weekdays[is_last ? LAST_PLACE : nth - 1] |= 1 << weekday % 7;
+    *cursor += size;
+    return true;
+}
+
+static bool read_field(const char *text, const Field *field, uint64_t *bits, Pattern *pattern,
+                       Fault *fault) {
     const char *at = text;
     bool valid;
     do
-        valid = scan_item(&at, field, bits);
+        valid = scan_placed(&at, field, pattern) || scan_item(&at, field, bits);
     while (valid && scan_char(&at, ","));
     if (valid && !*at)
         return true;
     return fault_invalid(fault, NULL,
                          "'%.40s' is not a cron %s; use *, values from %d to %d%s, lists (a,b), "
-                         "ranges (a-b) and steps (*/n) of 1 to %d",
+                         "ranges (a-b) and steps (*/n) of 1 to %d%s",
                          text, field->name, field->min, field->max,
-                         field->scan_name ? " or their names" : "", field->cycle);
+                         field->scan_name ? " or their names" : "", field->cycle, field->more);
 }
 
 static char *tidy(const char *text) {
@@ -109,17 +133,18 @@ bool cron_parse(const char *text, Pattern *pattern, char **canonical, Fault *fau
                              "week), as in '30 7 * * mon-fri'; '%.60s' has %u",
                              line, g_strv_length(words));
     uint64_t bits[FIELD_COUNT] = {0};
+    Pattern read = {.seconds = 1};
     for (int i = 0; i < FIELD_COUNT; i++)
-        if (!read_field(words[i], &FIELDS[i], &bits[i], fault))
+        if (!read_field(words[i], &FIELDS[i], &bits[i], &read, fault))
             return false;
-    *pattern = (Pattern){.seconds = 1,
-                         .minutes = bits[MINUTE],
-                         .hours = (uint32_t)bits[HOUR],
-                         .month_days = (uint32_t)bits[MONTH_DAY],
-                         .months = (uint16_t)bits[MONTH],
-                         .weekdays = (uint8_t)bits[WEEKDAY],
-                         .either_day = words[MONTH_DAY][0] != '*' && words[WEEKDAY][0] != '*',
-                         .any_hour = words[HOUR][0] == '*' || bits[HOUR] == EVERY_HOUR};
+    read.minutes = bits[MINUTE];
+    read.hours = (uint32_t)bits[HOUR];
+    read.month_days = (uint32_t)bits[MONTH_DAY];
+    read.months = (uint16_t)bits[MONTH];
+    read.weekdays = (uint8_t)bits[WEEKDAY];
+    read.either_day = words[MONTH_DAY][0] != '*' && words[WEEKDAY][0] != '*';
+    read.any_hour = words[HOUR][0] == '*' || bits[HOUR] == EVERY_HOUR;
+    *pattern = read;
     *canonical = g_steal_pointer(&line);
     return true;
 }
@@ -144,7 +169,8 @@ const char *cron_doubt(const char *line) {
                "'0 7 * * *'";
     if (words[MONTH_DAY][0] != '*' && words[WEEKDAY][0] != '*')
         return "cron rings on those days of the month and also on each such weekday; for days that "
-               "are both, write the former like '*/100,1-7', where */100 is the 1st";
+               "are both, write the former like '*/100,1-7', where */100 is the 1st; the first "
+               "Monday is '* * mon#1'";
     for (int i = 0; i < FIELD_COUNT; i++)
         if (has_uneven_step(words[i], i))
             return UNEVEN[i];

@@ -140,7 +140,8 @@ bool days_parse(const char *text, uint8_t *weekdays, Fault *fault) {
     skip_joints(&at);
     if (g_ascii_isdigit(*at))
         return fault_invalid(fault, NULL,
-                             "days are named, since 1 could be Sunday or Monday; use " EXAMPLES);
+                             "days are named, since 1 could be Sunday or Monday; use " EXAMPLES
+                             ", or 1st to 31st for days of the month");
     if (*at || !read.weekdays) {
         const char *culprit = *at ? at : plain;
         return fault_invalid(fault, NULL, "'%.*s' is not a day of the week; use " EXAMPLES,

@@ -1,6 +1,8 @@
 #include "calendar/pattern.h"
 
+#include "base/civil.h"
 #include "base/text.h"
+#include "calendar/day_rule.h"
 #include "calendar/scan.h"
 
 #include <string.h>
@@ -89,12 +91,28 @@ int pattern_first_second(const Pattern *pattern, int second_of_day) {
     return hour < 0 ? -1 : (hour * 60 + minute) * 60 + second;
 }
 
-uint32_t pattern_days(const Pattern *pattern, int month, int first_weekday, int length) {
+bool pattern_places_weekdays(const Pattern *pattern) {
+    return memcmp(pattern->placed_weekdays, (uint8_t[PLACE_COUNT]){0}, PLACE_COUNT) != 0;
+}
+
+static uint32_t placed_days(const Pattern *pattern, int year, int month) {
+    DayRule rule = {.frequency = MONTHLY};
+    for (int place = 0; place < PLACE_COUNT; place++)
+        for (int weekday = 0; weekday < 7; weekday++)
+            if (pattern->placed_weekdays[place] >> weekday & 1)
+                places_add(&rule.nth_weekdays[weekday], place == LAST_PLACE ? -1 : place + 1);
+    return day_rule_month(&rule, year, month);
+}
+
+uint32_t pattern_days(const Pattern *pattern, int year, int month, int first_weekday) {
     static const uint64_t SIX_WEEKS = 0x810204081; // a bit every seven
     if (!(pattern->months >> (month - 1) & 1))
         return 0;
+    int length = civil_days_in_month(year, month);
     uint64_t by_weekday = pattern->weekdays * SIX_WEEKS >> first_weekday;
-    uint64_t days =
-        pattern->either_day ? by_weekday | pattern->month_days : by_weekday & pattern->month_days;
+    if (pattern_places_weekdays(pattern))
+        by_weekday |= placed_days(pattern, year, month);
+    uint64_t by_number = pattern->month_days | (uint64_t)pattern->last_day << (length - 1);
+    uint64_t days = pattern->either_day ? by_weekday | by_number : by_weekday & by_number;
     return (uint32_t)(days & lowest_bits(length));
 }

@@ -5,7 +5,7 @@
 #include "base/zone.h"
 #include "calendar/cron.h"
 #include "calendar/date.h"
-#include "calendar/days.h"
+#include "calendar/month_days.h"
 #include "calendar/rule.h"
 #include "calendar/time_of_day.h"
 
@@ -15,6 +15,9 @@
 
 #define KIND_FIELDS "at in cron bcd"
 
+// A limit for a sunset that is earlier than this lies in the night after it.
+enum { NIGHT_END_S = 6 * 3600 };
+
 typedef struct {
     cJSON *fields;      // the rule's own, none of them blank
     const cJSON *given; // by the user; the rest come from an older rule, and may give way
@@ -22,6 +25,7 @@ typedef struct {
     int64_t now_unix_ns;
     const char *kept_date; // which a time alone is to have, or NULL for the next such time
     uint8_t at_weekdays;   // those that `at` itself names
+    bool at_lacks_day;
     Rule rule;
 } Reader;
 
@@ -45,7 +49,7 @@ static bool rule_out(Reader *reader, const char *name, const char *rival, const 
 }
 
 static bool rule_out_repeats(Reader *reader, const char *rival, const char *advice, Fault *fault) {
-    static const char *const NAMES[] = {"days", "from", "until", "except", "only"};
+    static const char *const NAMES[] = {"days", "every", "from", "until", "except", "only"};
     g_autoptr(GString) lost = g_string_new(NULL);
     const char *first = NULL;
     for (size_t i = 0; i < G_N_ELEMENTS(NAMES); i++) {
@@ -77,7 +81,87 @@ static void set_weekly(Reader *reader, Weekly weekly) {
     reader->at_weekdays = weekly.weekdays;
 }
 
+static bool counts_days(const Rule *rule) {
+    return rule->every.unit >= EVERY_DAYS;
+}
+
+// A gap says when by itself, and gives way to another way of saying it.
+static bool rule_out_gap(Reader *reader, const char *rival, Fault *fault) {
+    if (reader->rule.every.unit != EVERY_SECONDS)
+        return true;
+    reader->rule.every = (Every){0};
+    return rule_out(reader, "every", rival, "beside that it takes days or weeks, as in 3d or 2w",
+                    fault);
+}
+
+static void set_date(Reader *reader, const char *name, int day) {
+    cJSON_DeleteItemFromObjectCaseSensitive(reader->fields, name);
+    json_add_text(reader->fields, name, day_format(day).text);
+}
+
+// A day in `at` is where `every` starts. But a PATCH of `at` alone more likely means one ring.
+static bool starts_every(const Reader *reader) {
+    return counts_days(&reader->rule) && (is_given(reader, "every") || !is_given(reader, "at"));
+}
+
+static bool start_on(Reader *reader, int day, Fault *fault) {
+    if (!rule_out(reader, "from", "an 'at' that names its day", "give the first day in one place",
+                  fault))
+        return false;
+    set_date(reader, "from", day);
+    return true;
+}
+
+static bool read_sun(Reader *reader, SunPhrase phrase, Fault *fault) {
+    Rule *rule = &reader->rule;
+    rule->kind = RULE_SUN;
+    rule->sun = phrase.time;
+    rule->pattern = pattern_daily(0);
+    rule->city = rule->tz ? zone_city(rule->tz) : (Place){0};
+    reader->at_weekdays = phrase.weekdays;
+    if (!rule_out_gap(reader, "an 'at' that follows the sun", fault))
+        return false;
+    if (!phrase.has_day)
+        return true;
+    if (starts_every(reader))
+        return start_on(reader, phrase.day, fault);
+    if (!rule_out_repeats(reader, "an 'at' that names its day", "to repeat, leave the day out",
+                          fault))
+        return false;
+    set_date(reader, "from", phrase.day);
+    set_date(reader, "until", phrase.day);
+    return true;
+}
+
+static bool set_start(Reader *reader, RuleKind kind, When when, const char *text, Fault *fault) {
+    when.local_ns = round_up_ns(when.local_ns);
+    if (when.local_ns / NS_PER_DAY > LAST_DAY)
+        return fault_invalid(fault, "at", "the next '%.60s' is after the year %d", text, LAST_YEAR);
+    reader->rule.kind = kind;
+    reader->rule.once = when;
+    reader->rule.pattern = pattern_daily(0);
+    return true;
+}
+
+// With no `at`, the first gap begins now.
+static bool start_now(Reader *reader, Fault *fault) {
+    int64_t first_ns = reader->now_unix_ns + reader->rule.every.count * NS_PER_S;
+    // An offset is written in minutes.
+    int offset_s = zone_offset_s(reader->zone, floor_div(first_ns, NS_PER_S)) / 60 * 60;
+    When first = {first_ns + offset_s * NS_PER_S, offset_s, .is_fixed = true};
+    return set_start(reader, RULE_INTERVAL, first, "every", fault);
+}
+
+static int64_t local_s_of(When when, GTimeZone *zone) {
+    int64_t local_s = floor_div(when.local_ns, NS_PER_S);
+    return when.is_fixed ? zone_local_s(zone, local_s - when.offset_s) : local_s;
+}
+
 static bool read_at(Reader *reader, const char *text, Fault *fault) {
+    SunPhrase phrase;
+    Scan sun = sun_time_parse(text, when_today(reader->zone, reader->now_unix_ns), &phrase, fault);
+    if (sun != SCAN_ABSENT)
+        return sun == SCAN_FOUND ? read_sun(reader, phrase, fault) : fault_blame(fault, "at");
     When when;
     Weekly weekly;
     if (!when_parse_weekly(text, reader->zone, reader->now_unix_ns, &when, &weekly, fault))
@@ -85,7 +169,20 @@ static bool read_at(Reader *reader, const char *text, Fault *fault) {
     if (!when.has_time)
         return fault_invalid(fault, "at", "'%.60s' needs a time of day, as in '%.60s 07:30'", text,
                              text);
-    if (!when.has_day && (weekly.weekdays || fields_has(reader->fields, "days"))) {
+    if (reader->rule.every.unit == EVERY_SECONDS) {
+        reader->at_weekdays = weekly.weekdays;
+        reader->at_lacks_day = !when.has_day;
+        return set_start(reader, RULE_INTERVAL, when, text, fault);
+    }
+    if (when.has_day && starts_every(reader)) {
+        int64_t local_ns =
+            when.is_fixed ? local_s_of(when, reader->zone) * NS_PER_S : when.local_ns;
+        weekly.time_ns = when.is_fixed ? floor_mod(local_ns, NS_PER_DAY) : weekly.time_ns;
+        set_weekly(reader, weekly);
+        return start_on(reader, (int)floor_div(local_ns - weekly.time_ns, NS_PER_DAY), fault);
+    }
+    if (!when.has_day &&
+        (weekly.weekdays || fields_has(reader->fields, "days") || counts_days(&reader->rule))) {
         if (when.has_offset)
             return fault_invalid(fault, "at",
                                  "a time that repeats takes its zone from 'tz'; "
@@ -99,11 +196,8 @@ static bool read_at(Reader *reader, const char *text, Fault *fault) {
         if (!when_parse(dated, reader->zone, reader->now_unix_ns, &when, fault))
             return fault_blame(fault, "at");
     }
-    when.local_ns = round_up_ns(when.local_ns);
-    if (when.local_ns / NS_PER_DAY > LAST_DAY)
-        return fault_invalid(fault, "at", "the next '%.60s' is after the year %d", text, LAST_YEAR);
-    reader->rule.kind = RULE_ONCE;
-    reader->rule.once = when;
+    if (!set_start(reader, RULE_ONCE, when, text, fault))
+        return false;
     return when.has_day ? rule_out_repeats(reader, "an 'at' that names its day",
                                            "to repeat, give a time alone, with 'days'", fault)
                         : rule_out_repeats(reader, "an 'at' that rings once",
@@ -121,7 +215,8 @@ static bool read_cron(Reader *reader, const char *text, Fault *fault) {
     reader->rule.kind = RULE_CRON;
     if (!cron_parse(text, &reader->rule.pattern, &reader->rule.source, fault))
         return fault_blame(fault, "cron");
-    return rule_out(reader, "days", "'cron'", "put the days in its fifth field", fault);
+    return rule_out_gap(reader, "'cron'", fault) &&
+           rule_out(reader, "days", "'cron'", "put the days in its fifth field", fault);
 }
 
 static bool read_bcd(Reader *reader, const char *text, Fault *fault) {
@@ -129,8 +224,9 @@ static bool read_bcd(Reader *reader, const char *text, Fault *fault) {
     bool lost_zero = cJSON_IsNumber(json_get(reader->fields, "bcd")) && strlen(text) == 5;
     g_autofree char *digits = g_strconcat(lost_zero ? "0" : "", text, NULL);
     reader->rule.kind = RULE_BCD;
-    return pattern_parse_bcd(digits, &reader->rule.pattern, &reader->rule.source, fault) ||
-           fault_blame(fault, "bcd");
+    if (!pattern_parse_bcd(digits, &reader->rule.pattern, &reader->rule.source, fault))
+        return fault_blame(fault, "bcd");
+    return rule_out_gap(reader, "'bcd'", fault);
 }
 
 static bool read_kind(Reader *reader, Fault *fault) {
@@ -150,6 +246,11 @@ static bool read_kind(Reader *reader, Fault *fault) {
         if (text)
             return kinds[i].read(reader, text, fault);
     }
+    if (reader->rule.every.unit == EVERY_SECONDS)
+        return start_now(reader, fault);
+    if (counts_days(&reader->rule))
+        return fault_invalid(fault, "at",
+                             "'every' in days or weeks needs a time of day, as in at=07:30");
     return fault_invalid(fault, NULL,
                          "say when, with one of 'at', 'in', 'cron' or 'bcd', as in at=7:30am or "
                          "in=4m");
@@ -159,10 +260,16 @@ static bool read_zone(Reader *reader, Fault *fault) {
     g_autofree char *name = NULL;
     if (!field_text(reader->fields, FIELD_RULE_TZ, &name, fault))
         return false;
-    if (name && !(reader->rule.zone = zone_open(name, fault)))
+    if (name && !(reader->rule.zone = zone_open_spelt(name, &reader->rule.tz, fault)))
         return fault_blame(fault, "tz");
     reader->zone = rule_zone(&reader->rule, reader->zone);
     return true;
+}
+
+static bool read_every(Reader *reader, Fault *fault) {
+    g_autofree char *text = NULL;
+    return field_text(reader->fields, FIELD_RULE_EVERY, &text, fault) &&
+           (!text || every_parse(text, &reader->rule.every, fault) || fault_blame(fault, "every"));
 }
 
 static bool read_days(Reader *reader, Fault *fault) {
@@ -170,13 +277,45 @@ static bool read_days(Reader *reader, Fault *fault) {
     if (!fields_list(reader->fields, "days", &items, fault))
         return false;
     g_autofree char *text = items ? g_strjoinv(",", items) : NULL;
-    uint8_t *weekdays = &reader->rule.pattern.weekdays;
-    if (text && !days_parse(text, weekdays, fault))
+    Pattern *pattern = &reader->rule.pattern, named = *pattern;
+    if (text && !month_days_parse(text, pattern, fault))
         return fault_blame(fault, "days");
-    if (!reader->at_weekdays || *weekdays == reader->at_weekdays)
+    reader->rule.implies_days = reader->rule.every.unit && !text && !reader->at_weekdays;
+    if (!reader->at_weekdays || (pattern->weekdays == reader->at_weekdays && !pattern->either_day))
         return true;
-    *weekdays = reader->at_weekdays;
+    named.weekdays = reader->at_weekdays;
+    *pattern = named;
     return rule_out(reader, "days", "the days that 'at' names", "give them in one place", fault);
+}
+
+static bool read_limit(Reader *reader, const Field *field, RuleLimit *limit, Fault *fault) {
+    const Rule *rule = &reader->rule;
+    if (rule->kind != RULE_SUN && rule->kind != RULE_INTERVAL)
+        return rule_out(reader, field->name, "a time that is fixed",
+                        "it goes with at=sunrise, at=sunset or a gap such as every=45m", fault);
+    g_autofree char *text = NULL;
+    if (!field_text(reader->fields, field, &text, fault))
+        return false;
+    if (text && !when_parse_time_of_day(text, &limit->second, fault))
+        return fault_blame(fault, field->name);
+    limit->is_set = text != NULL;
+    bool ends_day = limit == &rule->not_after && !limit->second;
+    bool is_night_after = rule->sun.event == SUNSET && limit->second < NIGHT_END_S;
+    if (text && rule->kind == RULE_SUN && (ends_day || is_night_after))
+        limit->second += S_PER_DAY;
+    return true;
+}
+
+static bool read_limits(Reader *reader, Fault *fault) {
+    Rule *rule = &reader->rule;
+    if (!read_limit(reader, FIELD_RULE_NOT_BEFORE, &rule->not_before, fault) ||
+        !read_limit(reader, FIELD_RULE_NOT_AFTER, &rule->not_after, fault))
+        return false;
+    return rule->kind != RULE_SUN || !rule->not_after.is_set ||
+           rule->not_before.second <= rule->not_after.second ||
+           fault_invalid(fault, "not_after", "'not_after' (%s) is before 'not_before' (%s)",
+                         rule_limit_format(rule->not_after).text,
+                         rule_limit_format(rule->not_before).text);
 }
 
 static bool read_day(const Reader *reader, const Field *field, int earliest_day, int *day,
@@ -204,6 +343,23 @@ static bool read_season(Reader *reader, Fault *fault) {
     return !from_is_yearless || (!until_is_yearless && *from <= *until) ||
            read_day(reader, FIELD_RULE_FROM, *until - SEASON_MAX_DAYS, from, &from_is_yearless,
                     fault);
+}
+
+// `every` counts from `from`.
+static void settle_start(Reader *reader) {
+    Rule *rule = &reader->rule;
+    if (reader->at_lacks_day && rule->from_day >= FIRST_DAY && rule->from_day <= LAST_DAY) {
+        rule->once.local_ns =
+            rule->from_day * NS_PER_DAY + floor_mod(rule->once.local_ns, NS_PER_DAY);
+        rule->once.is_fixed = rule->once.has_offset;
+    }
+    if (!counts_days(rule))
+        return;
+    if (rule->from_day == INT_MIN)
+        rule->from_day = MAX(when_today(reader->zone, reader->now_unix_ns), FIRST_DAY);
+    rule->anchor_day = rule->from_day;
+    if (rule->every.unit == EVERY_WEEKS && rule->implies_days && !rule->source)
+        rule->pattern.weekdays = 1 << day_to_civil(rule->anchor_day).weekday;
 }
 
 static bool read_calendars(const Reader *reader, const char *name, GStrv *names, Fault *fault) {
@@ -234,11 +390,17 @@ static bool check_possible(const Rule *rule, Fault *fault) {
 
     g_autoptr(GTimeZone) utc = g_time_zone_new_utc();
     RuleContext context = {.host_zone = utc};
-    Rule bare = {rule->kind, INT_MIN, INT_MAX, .pattern = rule->pattern};
+    Rule bare = {RULE_WEEKLY, INT_MIN, INT_MAX, .pattern = rule->pattern};
     if (rule_next_ns(&bare, &context, -1) == NEVER)
         return fault_invalid(fault, "cron", "'%s' never occurs: those months have no such day",
                              rule->source);
     bare.from_day = rule->from_day;
+    bare.every = rule->every;
+    bare.anchor_day = rule->anchor_day;
+    if (counts_days(rule) && rule_next_ns(&bare, &context, -1) == NEVER)
+        return fault_invalid(fault, "every",
+                             "this never occurs: counted from %s, 'every' meets none of its days",
+                             day_format(rule->anchor_day).text);
     bare.until_day = rule->until_day;
     if (rule_next_ns(&bare, &context, -1) == NEVER)
         return fault_invalid(fault, "until",
@@ -258,11 +420,14 @@ static bool read_over(cJSON *fields, const cJSON *given, GTimeZone *host_zone, i
     }
     Reader reader = {fields,      given,     host_zone,
                      now_unix_ns, kept_date, .rule = {.from_day = INT_MIN, .until_day = INT_MAX}};
-    bool valid = read_zone(&reader, fault) && read_kind(&reader, fault) &&
-                 read_days(&reader, fault) && read_season(&reader, fault) &&
+    bool valid = read_zone(&reader, fault) && read_every(&reader, fault) &&
+                 read_kind(&reader, fault) && read_days(&reader, fault) &&
+                 read_limits(&reader, fault) && read_season(&reader, fault) &&
                  read_calendars(&reader, "except", &reader.rule.except, fault) &&
-                 read_calendars(&reader, "only", &reader.rule.only, fault) &&
-                 check_possible(&reader.rule, fault);
+                 read_calendars(&reader, "only", &reader.rule.only, fault);
+    if (valid)
+        settle_start(&reader);
+    valid = valid && check_possible(&reader.rule, fault);
     if (valid)
         *rule = reader.rule;
     else
@@ -284,18 +449,13 @@ static bool names_a_kind(const cJSON *fields) {
 }
 
 static int64_t once_local_s(const Rule *rule, GTimeZone *host_zone) {
-    int64_t local_s = floor_div(rule->once.local_ns, NS_PER_S);
-    if (rule->once.is_fixed)
-        local_s = zone_local_s(rule_zone(rule, host_zone), local_s - rule->once.offset_s);
-    return local_s;
+    return local_s_of(rule->once, rule_zone(rule, host_zone));
 }
 
 static const char *kind_field(RuleKind kind) {
-    static const char *const NAMES[] = {[RULE_ONCE] = "at",
-                                        [RULE_COUNTDOWN] = "in",
-                                        [RULE_WEEKLY] = "at",
-                                        [RULE_CRON] = "cron",
-                                        [RULE_BCD] = "bcd"};
+    static const char *const NAMES[] = {
+        [RULE_ONCE] = "at", [RULE_COUNTDOWN] = "in", [RULE_WEEKLY] = "at",  [RULE_CRON] = "cron",
+        [RULE_BCD] = "bcd", [RULE_SUN] = "at",       [RULE_INTERVAL] = "at"};
     return NAMES[kind];
 }
 
@@ -310,11 +470,23 @@ bool rule_patch(const Rule *old, const cJSON *changes, GTimeZone *host_zone, int
         is_once && when_unix_ns(old->once, rule_zone(old, host_zone)) > now_unix_ns + NS_PER_DAY;
     if (names_a_kind(changes))
         cJSON_DeleteItemFromObjectCaseSensitive(fields, kind_field(old->kind));
-    else if (is_once && !is_blank(json_get(changes, "days")))
+    else if (is_once && !is_blank(json_get(changes, "days")) &&
+             is_blank(json_get(changes, "every")))
         cJSON_SetValuestring(json_get(fields, "at"),
                              time_of_day_format((int)floor_mod(local_s, S_PER_DAY)).text);
     return read_over(fields, changes, host_zone, now_unix_ns, keeps_date ? date.text : NULL, rule,
                      fault);
+}
+
+// Borrows the others from `fields`.
+static cJSON *with_text(const cJSON *fields, const char *name, const char *text) {
+    cJSON *copy = cJSON_CreateObject(), *field;
+    cJSON_ArrayForEach (field, fields) {
+        if (!g_str_equal(field->string, name))
+            cJSON_AddItemReferenceToObject(copy, field->string, field);
+    }
+    json_add_text(copy, name, text);
+    return copy;
 }
 
 cJSON *rule_renewal(const Rule *old, const cJSON *changes, GTimeZone *host_zone,
@@ -326,13 +498,28 @@ cJSON *rule_renewal(const Rule *old, const cJSON *changes, GTimeZone *host_zone,
         rule.kind != RULE_ONCE ||
         when_unix_ns(rule.once, rule_zone(&rule, host_zone)) > now_unix_ns)
         return NULL;
-    cJSON *renewal = cJSON_CreateObject(), *change;
-    cJSON_ArrayForEach (change, changes) {
-        cJSON_AddItemReferenceToObject(renewal, change->string, change);
-    }
     int second = (int)floor_mod(once_local_s(&rule, host_zone), S_PER_DAY);
-    json_add_text(renewal, "at", time_of_day_format(second).text);
-    return renewal;
+    return with_text(changes, "at", time_of_day_format(second).text);
+}
+
+cJSON *rule_kept_start(const Rule *old, const cJSON *fields, GTimeZone *host_zone,
+                       int64_t now_unix_ns) {
+    const char *name = counts_days(old) ? "from" : "at";
+    if (!old->every.unit || !is_blank(json_get(fields, name)))
+        return NULL;
+    g_autoptr(cJSON) written = cJSON_CreateObject();
+    rule_write(old, written);
+    g_autoptr(cJSON) kept = with_text(fields, name, json_get_text(written, name));
+    // A start that is still to come was not left to today or now.
+    int64_t start_ns = counts_days(old) ? 0 : when_unix_ns(old->once, rule_zone(old, host_zone));
+    bool has_begun = counts_days(old)
+                         ? old->anchor_day <= when_today(rule_zone(old, host_zone), now_unix_ns)
+                         : start_ns - old->every.count * NS_PER_S <= round_up_ns(now_unix_ns);
+    g_auto(Rule) rule = {0};
+    return has_begun && rule_read(kept, host_zone, now_unix_ns, &rule, &(Fault){0}) &&
+                   rule_equal(old, &rule)
+               ? g_steal_pointer(&kept)
+               : NULL;
 }
 
 static char *format_once(When once) {
@@ -351,7 +538,10 @@ static char *format_once(When once) {
 static char *format_kind(const Rule *rule) {
     switch (rule->kind) {
     case RULE_ONCE:
+    case RULE_INTERVAL:
         return format_once(rule->once);
+    case RULE_SUN:
+        return sun_time_format(rule->sun);
     case RULE_COUNTDOWN:
         return g_strdup(duration_format(rule->duration_ns).text);
     case RULE_WEEKLY:
@@ -370,14 +560,31 @@ static void write_names(cJSON *object, const char *name, GStrv names) {
             cJSON_CreateStringArray((const char *const *)names, (int)g_strv_length(names)));
 }
 
+TimeText rule_limit_format(RuleLimit limit) {
+    return time_of_day_format(limit.second == S_PER_DAY ? S_PER_DAY : limit.second % S_PER_DAY);
+}
+
+static bool writes_days(const Rule *rule) {
+    if (rule->kind == RULE_BCD || rule->kind == RULE_INTERVAL)
+        return rule->pattern.weekdays != EVERY_WEEKDAY || rule->pattern.either_day;
+    return (rule->kind == RULE_WEEKLY || rule->kind == RULE_SUN) && !rule->implies_days;
+}
+
 void rule_write(const Rule *rule, cJSON *object) {
     g_autofree char *text = format_kind(rule);
     json_add_text(object, kind_field(rule->kind), text);
-    if (rule->kind == RULE_WEEKLY ||
-        (rule->kind == RULE_BCD && rule->pattern.weekdays != EVERY_WEEKDAY))
-        json_add_text(object, "days", days_format(rule->pattern.weekdays).text);
-    if (rule->zone)
-        json_add_text(object, "tz", zone_name(rule->zone));
+    g_autofree char *every = rule->every.unit ? every_format(rule->every) : NULL;
+    if (every)
+        json_add_text(object, "every", every);
+    g_autofree char *days = writes_days(rule) ? month_days_format(&rule->pattern) : NULL;
+    if (days)
+        json_add_text(object, "days", days);
+    if (rule->not_before.is_set)
+        json_add_text(object, "not_before", rule_limit_format(rule->not_before).text);
+    if (rule->not_after.is_set)
+        json_add_text(object, "not_after", rule_limit_format(rule->not_after).text);
+    if (rule->tz)
+        json_add_text(object, "tz", rule->tz);
     if (rule->from_day != INT_MIN)
         json_add_text(object, "from", day_format(rule->from_day).text);
     if (rule->until_day != INT_MAX)
@@ -396,6 +603,7 @@ bool rule_equal(const Rule *a, const Rule *b) {
 
 void rule_clear(Rule *rule) {
     g_free(rule->source);
+    g_free(rule->tz);
     g_clear_pointer(&rule->zone, g_time_zone_unref);
     g_strfreev(rule->except);
     g_strfreev(rule->only);

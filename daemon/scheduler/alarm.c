@@ -86,27 +86,34 @@ bool alarm_continues(const Alarm *old, const AlarmSpec *spec) {
     return old && old->spec->enabled == spec->enabled && rule_equal(&old->spec->rule, &spec->rule);
 }
 
+// A sunset after midnight still belongs to the day before.
+static int day_of_skip(const Alarm *alarm, GTimeZone *host_zone) {
+    const Rule *rule = &alarm->spec->rule;
+    int64_t skip_ns = alarm->progress.skip_ns;
+    if (rule->kind == RULE_SUN)
+        skip_ns +=
+            (rule->sun.event == SUNSET ? -6 : 6) * NS_PER_HOUR - rule->sun.offset_s * NS_PER_S;
+    return when_today(rule_zone(rule, host_zone), skip_ns) - rule->ends_day;
+}
+
 // Calendars go by whole days, so they are left to the scheduler, which drops a skip that is no
 // occurrence.
-static int64_t carried_skip_ns(const Alarm *old, const Rule *rule, GTimeZone *host_zone) {
+int64_t alarm_carried_skip_ns(const Alarm *old, const Rule *rule, const RuleContext *context) {
     int64_t skip_ns = old->progress.skip_ns;
     if (skip_ns == NEVER || rule->kind == RULE_COUNTDOWN)
         return NEVER;
     if (rule->kind == RULE_ONCE)
         return rule_equal(&old->spec->rule, rule) ? skip_ns : NEVER;
-    RuleContext context = {.host_zone = host_zone};
     Rule that_day = *rule;
     that_day.except = that_day.only = NULL;
-    if (rule_next_ns(&that_day, &context, skip_ns - 1) == skip_ns)
+    if (rule_next_ns(&that_day, context, skip_ns - 1) == skip_ns)
         return skip_ns;
-    int64_t local_s =
-        zone_local_s(rule_zone(&old->spec->rule, host_zone), floor_div(skip_ns, NS_PER_S));
-    int day = (int)floor_div(local_s, S_PER_DAY) - old->spec->rule.ends_day;
+    int day = day_of_skip(old, context->host_zone);
     that_day.from_day = MAX(rule->from_day, day);
     that_day.until_day = MIN(rule->until_day, day);
-    int64_t first_ns = rule_next_ns(&that_day, &context, skip_ns - 3 * NS_PER_DAY);
-    return first_ns != NEVER && rule_next_ns(&that_day, &context, first_ns) == NEVER ? first_ns
-                                                                                     : NEVER;
+    int64_t first_ns = rule_next_ns(&that_day, context, skip_ns - 3 * NS_PER_DAY);
+    return first_ns != NEVER && rule_next_ns(&that_day, context, first_ns) == NEVER ? first_ns
+                                                                                    : NEVER;
 }
 
 AlarmProgress alarm_fresh_progress(const Alarm *old, const AlarmSpec *spec, GTimeZone *host_zone,
@@ -115,7 +122,8 @@ AlarmProgress alarm_fresh_progress(const Alarm *old, const AlarmSpec *spec, GTim
     if (!old)
         return progress;
     GTimeZone *zone = rule_zone(&spec->rule, host_zone);
-    alarm_progress_set_skip(&progress, zone, carried_skip_ns(old, &spec->rule, host_zone));
+    RuleContext context = {.host_zone = host_zone};
+    alarm_progress_set_skip(&progress, zone, alarm_carried_skip_ns(old, &spec->rule, &context));
     if (!spec->enabled || !rule_repeats(&spec->rule))
         return progress;
     // A time that the old rule has rung may be one of the new rule's too.

@@ -54,7 +54,10 @@ cJSON *alarm_json(const Alarm *alarm, GTimeZone *host_zone);
 // Whether `spec` goes on with the times of `old` (which may be NULL), so that a ring, a snooze or a
 // countdown is not disturbed.
 bool alarm_continues(const Alarm *old, const AlarmSpec *spec);
+// What becomes of the skip of `old` under `rule`. It stays if its time does, or moves to a
+// repeating rule's only time on that day. Otherwise NEVER.
+int64_t alarm_carried_skip_ns(const Alarm *old, const Rule *rule, const RuleContext *context);
 // The progress with which `spec`, asked for at `asked_ns`, starts afresh in the place of `old`.
-// A skip stays if its time does, or moves to a repeating rule's only time on that day.
+// It carries the skip, but for a rule that follows the sun, which needs a place for that.
 AlarmProgress alarm_fresh_progress(const Alarm *old, const AlarmSpec *spec, GTimeZone *host_zone,
                                    int64_t asked_ns);

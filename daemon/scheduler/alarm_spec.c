@@ -28,7 +28,7 @@ static bool check_repeat(const cJSON *fields, Fault *fault) {
            fault_invalid(fault, "repeat",
                          "'repeat' is the number of times that its sound plays in one ring; to "
                          "ring on more days than one, use 'days', as in days=daily or "
-                         "days=mon-fri, or 'cron'");
+                         "days=mon-fri, 'every' or 'cron'");
 }
 
 // A field that `changes` does not mention is taken from `old`, which may be NULL.

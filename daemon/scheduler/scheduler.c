@@ -187,19 +187,34 @@ void scheduler_clock_changed(Scheduler *scheduler, int64_t step_ns, int64_t slep
     }
 }
 
+// What has gone by under the old calendar or place is not owed under the new.
+static void follow_context(Scheduler *scheduler, Alarm *alarm, int64_t skip_ns, int64_t now_ns) {
+    AlarmProgress before = alarm->progress;
+    int64_t settled_ns = MIN(now_ns, MIN(alarm->occurrence_ns, before.skip_ns) - 1);
+    alarm_progress_set_cursor(&alarm->progress, zone_of(scheduler, alarm),
+                              MAX(before.cursor_ns, settled_ns));
+    alarm_progress_set_skip(&alarm->progress, zone_of(scheduler, alarm), skip_ns);
+    make_stale(scheduler, alarm, &before);
+}
+
 void scheduler_calendar_changed(Scheduler *scheduler, const char *name, int64_t now_ns) {
     GHashTableIter each;
     g_hash_table_iter_init(&each, scheduler->alarms);
     for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);) {
         const Rule *rule = &alarm->spec->rule;
-        if (name ? !rule_uses_calendar(rule, name) : !rule->except && !rule->only)
-            continue;
-        // Days that have gone by under the old calendar are not owed under the new.
-        AlarmProgress before = alarm->progress;
-        int64_t settled_ns = MIN(now_ns, MIN(alarm->occurrence_ns, before.skip_ns) - 1);
-        alarm_progress_set_cursor(&alarm->progress, zone_of(scheduler, alarm),
-                                  MAX(before.cursor_ns, settled_ns));
-        make_stale(scheduler, alarm, &before);
+        if (name ? rule_uses_calendar(rule, name) : rule->except || rule->only)
+            follow_context(scheduler, alarm, alarm->progress.skip_ns, now_ns);
+    }
+}
+
+void scheduler_location_changed(Scheduler *scheduler, int64_t now_ns) {
+    GHashTableIter each;
+    g_hash_table_iter_init(&each, scheduler->alarms);
+    for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);) {
+        const Rule *rule = &alarm->spec->rule;
+        if (rule->kind == RULE_SUN)
+            follow_context(scheduler, alarm, alarm_carried_skip_ns(alarm, rule, scheduler->context),
+                           now_ns);
     }
 }
 

@@ -94,6 +94,7 @@ void scheduler_clock_changed(Scheduler *scheduler, int64_t step_ns, int64_t slep
                              int64_t now_ns);
 // NULL stands for every calendar.
 void scheduler_calendar_changed(Scheduler *scheduler, const char *name, int64_t now_ns);
+void scheduler_location_changed(Scheduler *scheduler, int64_t now_ns);
 // Has the cues made again.
 void scheduler_sounds_changed(Scheduler *scheduler);
 // Notes how far each ring has come, before the daemon stops.

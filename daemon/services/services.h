@@ -1,6 +1,7 @@
 // The daemon's parts, by which each finds those that were made before it. All live on one loop.
 #pragma once
 
+#include "base/place.h"
 #include "player/player.h"
 #include "store/writer.h"
 
@@ -32,6 +33,7 @@ struct Services {
     int64_t grace_ns, lead_in_ns;
     const char *speech_command; // or NULL
     int64_t started_ns;         // monotonic
+    Place location;             // the setting
     Clock *clock;
     Events *events;
     struct LiveBoard *board;

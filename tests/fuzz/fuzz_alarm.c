@@ -24,7 +24,7 @@ static bool is_accepted(const AlarmSpec *spec) {
 }
 
 static void check_alarm(const AlarmSpec *spec, Scene scene) {
-    RuleContext context = {scene.zone, calendars()};
+    RuleContext context = {scene.zone, calendars(), .host_city = {true, 69.65, 18.96}};
     fuzz_ok(rule_check_calendars(&spec->rule, &context, fuzz_fault()));
     check_rule(&spec->rule, &context, scene.now_ns);
     check_spec(spec);

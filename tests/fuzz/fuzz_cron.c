@@ -6,7 +6,7 @@ static void check_as(const char *field, const char *text, Scene scene) {
     json_add_text(fields, field, text);
     g_auto(Rule) rule = {0};
     if (fuzz_ok(rule_read(fields, scene.zone, scene.now_ns, &rule, fuzz_fault())))
-        check_rule(&rule, &(RuleContext){scene.zone, NULL}, scene.now_ns);
+        check_rule(&rule, &(RuleContext){.host_zone = scene.zone}, scene.now_ns);
 }
 
 void fuzz_one(const uint8_t *data, size_t size) {

@@ -6,7 +6,7 @@ static void check_start(AlarmProgress progress, const char *rule_json, Scene sce
     g_auto(Rule) rule = {0};
     Fault fault;
     CHECK_OK(rule_read(fields, scene.zone, scene.now_ns, &rule, &fault), fault);
-    RuleContext context = {scene.zone, NULL};
+    RuleContext context = {.host_zone = scene.zone};
     alarm_progress_follow_clock(&progress, &rule, scene.zone, scene.now_ns);
     CHECK(alarm_progress_occurrence_ns(&progress, &rule, &context, progress.cursor_ns) >
           progress.cursor_ns);

@@ -107,7 +107,7 @@ TEST(only_rules_without_a_zone_or_offset_follow_the_host) {
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         g_auto(Rule) rule = test_rule(CASES[i][0]);
         assert_int_equal(
-            rule_next_ns(&rule, &(RuleContext){utc, NULL}, test_instant(MONDAY_MORNING)),
+            rule_next_ns(&rule, &(RuleContext){.host_zone = utc}, test_instant(MONDAY_MORNING)),
             test_instant(CASES[i][1]));
     }
 }
