@@ -16,6 +16,7 @@ typedef struct {
     struct sip *sip;        // NULL once detached,
     struct sip_msg *invite; // and so is this
     bool ringing;           // a call that has rung out is kept, to answer its CANCEL
+    bool terminated;        // and after that too, to answer requests that come late
     struct tmr limit, reminder;
 } Incoming;
 
@@ -71,7 +72,7 @@ static void say_ringing(void *context) {
 
 // A BYE is a transaction of its own, so it has another branch.
 static Incoming *find(const Calls *calls, const struct sip_msg *request, bool by_branch) {
-    for (GList *link = calls->incoming.head; link; link = link->next) {
+    for (GList *link = calls->incoming.tail; link; link = link->prev) {
         Incoming *call = link->data;
         if (!pl_strcmp(&request->callid, call->id) &&
             (!by_branch || !pl_strcmp(&request->via.branch, call->branch)))
@@ -134,6 +135,13 @@ static bool is_for_us(Calls *calls, const struct sip_msg *invite) {
     return false;
 }
 
+// Not as a transaction: for 32 s, that would refuse the same call's next branch as a loop, and a
+// hunt group that comes round again would not ring.
+static void say_terminated(const Incoming *call) {
+    if (call->invite)
+        sip_reply(call->sip, call->invite, 487, "Request Terminated");
+}
+
 static void take_invite(Calls *calls, struct sip *sip, const struct sip_msg *invite,
                         const char *contact) {
     if (pl_isset(&invite->to.tag) || !pl_isset(&invite->callid) || !pl_isset(&invite->via.branch) ||
@@ -144,7 +152,10 @@ static void take_invite(Calls *calls, struct sip *sip, const struct sip_msg *inv
         call->sip = sip;
         call->invite = mem_ref((void *)invite);
     }
-    say_ringing(call);
+    if (call->terminated)
+        say_terminated(call);
+    else
+        say_ringing(call);
 }
 
 static bool says_answered(const struct sip_hdr *reason, const struct sip_msg *request G_GNUC_UNUSED,
@@ -166,10 +177,8 @@ static void take_end(Incoming *call, struct sip *sip, const struct sip_msg *requ
     if (call->invite)
         ((struct sip_msg *)request)->tag = call->invite->tag;
     sip_reply(sip, request, 200, "OK");
-    // This one is a transaction, which repeats it until the ACK, and absorbs late requests.
-    if (call->invite)
-        sip_treply(NULL, sip, call->invite, 487, "Request Terminated");
-    forget(call);
+    call->terminated = true;
+    say_terminated(call);
 }
 
 void calls_take(Calls *calls, struct sip *sip, const struct sip_msg *request, const char *contact) {

@@ -155,6 +155,17 @@ def test_a_call_outlives_the_connection_that_it_came_on(exchange, chimed):
     wait_for_states(chimed, "stopped")
 
 
+def test_a_hunt_group_that_comes_round_again_rings_again(exchange, chimed):
+    exchange.open().ringer(chimed)
+    wire = exchange.wire()
+    assert wire.ask("INVITE") == 180
+    wait_for_states(chimed, "playing")
+    wire.hang_up()
+    wait_for_states(chimed, "stopped")
+    assert [wire.ask("INVITE"), wire.ask("INVITE", branch="second")] == [487, 180]
+    wait_for_states(chimed, "stopped", "playing")
+
+
 def test_other_requests(exchange, chimed):
     exchange.open().ringer(chimed)
     wire = exchange.wire()
