@@ -113,8 +113,11 @@ static char *identity_of(const Webhook *hook) {
         return NULL;
     if (key)
         return pattern_expand(hook->payload, key, NULL);
+    // The message that stops it will not read as the one that rang.
+    if (*hook->stop_if && !hook->sender->state)
+        return g_strdup("");
     char *identity = sender_expand(hook->payload, hook->sender->identity);
-    return identity || !(*hook->stop_if || hook->sender->state) ? identity : g_strdup("");
+    return identity || !hook->sender->state ? identity : g_strdup("");
 }
 
 // While the fields are still the URL's.
@@ -130,21 +133,30 @@ static void set_key(const Webhook *hook, const char *sound) {
     set_text(hook->fields, "key", key);
 }
 
-static void expand_field(const Webhook *hook, const char *name, int max_chars) {
-    if (count_paths(hook->fields, name))
-        set_line(hook->fields, name,
-                 pattern_expand(hook->payload, json_get_text(hook->fields, name), NULL), max_chars);
+// {label} is the playback's label, unless the payload has one of its own.
+static char *expand_say(const Webhook *hook) {
+    const char *say = json_get_text(hook->fields, "say");
+    g_auto(GStrv) parts = g_strsplit(say, "{label}", payload_find(hook->payload, "label") ? 1 : -1);
+    for (char **part = parts; *part; part++) {
+        g_autofree char *pattern = *part;
+        *part = pattern_expand(hook->payload, pattern, NULL);
+    }
+    return g_strjoinv(json_get_text(hook->fields, "label") ?: "", parts);
 }
 
 static void prepare_play(const Webhook *hook, const char *sound) {
     cJSON *fields = hook->fields;
-    expand_field(hook, "say", WEBHOOK_SAY_MAX);
-    expand_field(hook, "label", WEBHOOK_LABEL_MAX);
+    if (count_paths(fields, "label"))
+        set_line(fields, "label",
+                 pattern_expand(hook->payload, json_get_text(fields, "label"), NULL),
+                 WEBHOOK_LABEL_MAX);
     // A phone may have put its caller's name in the URL's own label, so that is cut too.
     const char *label = json_get_text(fields, "label");
     set_line(fields, "label",
              label && *label ? g_strdup(label) : sender_expand(hook->payload, hook->sender->label),
              WEBHOOK_LABEL_MAX);
+    if (count_paths(fields, "say"))
+        set_line(fields, "say", expand_say(hook), WEBHOOK_SAY_MAX);
     if (hook->sender->resumes && !json_get(fields, "resume"))
         cJSON_AddTrueToObject(fields, "resume");
     set_text(fields, "sound", sound);
@@ -199,7 +211,8 @@ bool webhook_read(const Payload *payload, const Sender *sender, const char *soun
 const char *webhook_doubt_stop(const Payload *payload, const Sender *sender, const cJSON *fields) {
     bool has_key = json_get(fields, "key");
     if (sender_matches(payload, "ring_if:*|stop_if:*") ||
-        (has_key ? payload->members && count_paths(fields, "key") : sender && sender->state))
+        (has_key ? payload->members && count_paths(fields, "key")
+                 : sender && (sender->state || payload->members)))
         return "nothing was stopped: a payload can stop only what its own URL started; send it to "
                "the URL that rings, which takes stop_if";
     if (!has_key && (payload->near_miss || payload_find(payload, "key")))

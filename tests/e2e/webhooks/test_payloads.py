@@ -127,3 +127,12 @@ def test_a_stop_that_was_meant_to_be_narrower_spares_alarms(bell):
 
 def test_words_from_a_payload_are_cut_to_fit(bell):
     assert "notice" not in bell.hook("beep", {"text": "é " * 5000}, say="{text}").ok(202)
+
+
+def test_stop_if_stops_a_known_sender_whose_message_changes(bell):
+    message = {"version": "1.0", "title": "Disk"}
+    bell.hook("ring", message | {"type": "failure", "message": "full"},
+              stop_if="type:success").ok(202)
+    assert "nothing" in bell.hook("stop", message | {"type": "info", "message": ""}).ok()["notice"]
+    assert bell.hook("ring", message | {"type": "success", "message": "fine"},
+                     stop_if="type:success").ok(200)["stopped"] == 1
