@@ -5,6 +5,7 @@
 #include "http/listeners.h"
 #include "output/output.h"
 #include "resources/api.h"
+#include "sounds/speech_engine.h"
 
 #include <malloc.h>
 #include <signal.h>
@@ -75,6 +76,14 @@ static bool stop_on_signals(sd_event *loop, bool *stopping) {
            sd_event_add_signal(loop, NULL, SIGINT, on_stop_signal, stopping) >= 0;
 }
 
+// It is no error, since everything else works without it.
+static void check_speech(const Config *config) {
+    Fault fault;
+    g_auto(GStrv) command = speech_engine_command(config->speech_command, NULL, &fault);
+    if (!command)
+        log_warning("%s", fault.detail);
+}
+
 static int serve(const Config *config) {
     Fault fault;
     if (!server_check(config, &fault))
@@ -143,6 +152,7 @@ int main(int argc, char **argv) {
     case ACTION_CHECK:
         if (!server_check(&config, &fault))
             return fail(&fault);
+        check_speech(&config);
         printf("%s is good\n", config.path ? config.path : "the configuration");
         break;
     case ACTION_LIST:

@@ -123,6 +123,18 @@ static bool is_meant_as_form(const char *text, const char *names) {
     return false;
 }
 
+// curl joins `-d 'Fire drill' -d priority=urgent` with an "&". Returns where the text ends.
+static size_t find_trailing_fields(const char *text, const char *names) {
+    size_t size = strlen(text);
+    for (const char *join; (join = memrchr(text, '&', size)); size = (size_t)(join - text)) {
+        g_autofree char *name = g_strndup(join + 1, strcspn(join + 1, "=&"));
+        if (!text_starts_form(join + 1) || !text_has_word(names, name) ||
+            memchr(join, '\n', size - (size_t)(join - text)))
+            break;
+    }
+    return size;
+}
+
 bool form_read_body(const void *body, size_t size, const char *content_type, const Route *route,
                     FormCheck check, cJSON *fields, Fault *fault) {
     const char *main_text = route ? route->main_text : NULL;
@@ -141,8 +153,14 @@ bool form_read_body(const void *body, size_t size, const char *content_type, con
     if (text_starts_form(start) && (!main_text || (!has_type(content_type, "text/plain") &&
                                                    is_meant_as_form(start, route->fields))))
         return form_read(g_strchomp(start), route, check, fields, fault);
-    if (main_text)
-        return add_field(fields, main_text, cJSON_CreateString(text), fault);
-    return fault_invalid(fault, NULL,
-                         "the body must be a JSON object or name=value fields, not '%.40s'", start);
+    if (!main_text)
+        return fault_invalid(
+            fault, NULL, "the body must be a JSON object or name=value fields, not '%.40s'", start);
+    char *end = text + (has_type(content_type, "application/x-www-form-urlencoded")
+                            ? find_trailing_fields(text, route->fields)
+                            : strlen(text));
+    g_autofree char *trailing = g_strdup(end);
+    *end = '\0';
+    return add_field(fields, main_text, cJSON_CreateString(text), fault) &&
+           form_read(trailing, route, check, fields, fault);
 }

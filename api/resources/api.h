@@ -9,6 +9,7 @@ typedef struct {
     Services *services;
     struct EventFeed *feed;
     Server *server;
+    GQueue orders; // requests to play that have not reached the player yet
 } Api;
 
 extern const Route API_ROUTES[];
@@ -16,6 +17,9 @@ extern const Route API_ROUTES[];
 Api *api_new(Services *services, const Config *config, Fault *fault);
 // Sees every request answered first.
 void api_free(Api *api);
+
+// Keeps those with this key, or with NULL all of them, from playing. Returns how many.
+int api_stop_orders(Api *api, const char *key);
 
 static inline Services *services_of(const Request *request) {
     return ((Api *)request_context(request))->services;

@@ -119,11 +119,12 @@ static bool submit(Request *request, Sound *sound, const char *name, const PlayO
     g_autofree Wait *wait = options->wait ? g_new(Wait, 1) : NULL;
     if (wait && !request_hold(request, end_wait, wait, fault))
         return false;
+    const char *muted = player_volume(services->player) ? NULL : "the master volume is 0";
     PlayRequest order = {.sound = *sound,
                          .name = name,
                          .key = options->key,
                          .label = options->label && *options->label ? options->label : NULL,
-                         .notice = options->notice,
+                         .notice = options->notice ?: muted,
                          .resumes = options->resume,
                          .priority = (Priority)options->priority,
                          .start_unix_ns = options->start_unix_ns};
@@ -150,15 +151,37 @@ typedef struct {
     PlayOptions options;
     char *name;
     Sound sound;
+    bool stopped;
 } Order;
+
+static GQueue *orders_of(const Request *request) {
+    return &((Api *)request_context(request))->orders;
+}
+
+int api_stop_orders(Api *api, const char *key) {
+    int count = 0;
+    for (GList *link = api->orders.head; link; link = link->next) {
+        Order *order = link->data;
+        if (order->stopped || order->options.preview != PREVIEW_NONE ||
+            (key && g_strcmp0(key, order->options.key)))
+            continue;
+        order->stopped = true;
+        count++;
+    }
+    return count;
+}
 
 // Answers the request, and frees the order. `failure` may be NULL.
 static void conclude(Order *order, const Fault *failure) {
     Fault fault = failure ? *failure : (Fault){0};
+    g_queue_remove(orders_of(order->request), order);
+    if (order->stopped)
+        fault_set(&fault, FAULT_CONFLICT, "it was stopped before it could start");
     // A trigger names its sound in the path.
     if (request_name(order->request) && g_str_equal(fault.field, "sound"))
         fault.kind = FAULT_NOT_FOUND;
-    if (failure || !submit(order->request, &order->sound, order->name, &order->options, &fault))
+    if (failure || order->stopped ||
+        !submit(order->request, &order->sound, order->name, &order->options, &fault))
         reply_fault(order->request, &fault, NULL);
     options_clear(&order->options);
     sound_clear(&order->sound);
@@ -203,7 +226,8 @@ static Order *order_new(Request *request, const char *name, Fault *fault) {
     }
     order.name = g_strdup(name);
     request_defer_always(request);
-    return g_memdup2(&order, sizeof order);
+    g_queue_push_tail(orders_of(request), g_memdup2(&order, sizeof order));
+    return g_queue_peek_tail(orders_of(request));
 }
 
 static bool play_score(Request *request, const char *name,
@@ -215,6 +239,10 @@ static bool play_score(Request *request, const char *name,
         return false;
     bool loaded = (sound.score = read(fields, fault)) && sound_read_style(fields, &sound, fault) &&
                   words_read(fields, &sound.words, fault);
+    // Words stretch each ring, and a count that nobody chose must not multiply that.
+    if (loaded && sound.words && read == score_read_ring && !order->options.ring_for_ns &&
+        !fields_has(fields, "rings") && !fields_has(fields, "repeat"))
+        order->options.ring_for_ns = sound_duration_ns(&sound);
     on_sound_ready(order, loaded ? &sound : NULL, loaded ? NULL : fault);
     return true;
 }

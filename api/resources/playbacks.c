@@ -51,11 +51,12 @@ bool handle_stop(Request *request, Fault *fault) {
     if (reason && !key)
         return fault_invalid(fault, "reason", "'reason' goes with a 'key'; give one");
     reply_header(request, "Cache-Control", "no-store");
+    int unstarted = api_stop_orders(request_context(request), key);
     if (!key)
         return SILENCE_BY(alarms_stop_all, services_of(request)->alarms);
     cJSON *json = cJSON_CreateObject();
     cJSON_AddNumberToObject(json, "stopped",
-                            player_stop_key(services_of(request)->player, key, reason));
+                            unstarted + player_stop_key(services_of(request)->player, key, reason));
     cJSON_AddNumberToObject(json, "dismissed", 0);
     return reply_json(request, 200, json);
 }

@@ -57,9 +57,9 @@ bool run_history(Job *job, Fault *fault) {
 
 void show_event(Job *job, const cJSON *event) {
     // The members that say what happened, in the order shown. --json has the rest.
-    static const char *const TELLING[] = {"alarm", "id",    "calendar", "sound",  "name",
-                                          "label", "ticks", "volume",   "quiet",  "step_ms",
-                                          "zone",  "key",   "error",    "reason", "notice"};
+    static const char *const TELLING[] = {
+        "alarm", "id",      "calendar", "sound",  "name", "label", "ticks",  "volume",
+        "quiet", "step_ms", "zone",     "bridge", "key",  "error", "reason", "notice"};
     const char *type = member(job, event, "type");
     g_autoptr(GString) details = g_string_new(NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(TELLING); i++) {

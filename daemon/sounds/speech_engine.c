@@ -21,7 +21,7 @@
 
 // Files in memory, so that speech needs no disk.
 enum { TEXT, SPOKEN, COMPLAINT, DECODED, FILE_COUNT };
-enum { SPOKEN_MAX_BYTES = 32 << 20 };
+enum { SPOKEN_MAX_BYTES = 32 << 20, QUIETEST = 300 };
 
 GStrv speech_engine_command(const char *command, const char *lang, Fault *fault) {
     g_auto(GStrv) arguments = NULL;
@@ -92,6 +92,16 @@ static bool wait_for_end(pid_t pid, int life_fd, int64_t deadline_ns, int cancel
     return true;
 }
 
+// With its last line, since libraries chatter before that.
+static void complain(const char *program, int fd, Fault *fault) {
+    char tail[200] = "";
+    off_t start = MAX(lseek(fd, 0, SEEK_END) - (off_t)sizeof tail + 1, 0);
+    const char *newline =
+        pread(fd, tail, sizeof tail - 1, start) > 0 ? strrchr(g_strchomp(tail), '\n') : NULL;
+    fault_invalid(fault, NULL, "%s failed%s%s", program, *tail ? ": " : "",
+                  newline ? newline + 1 : tail);
+}
+
 static bool run(GStrv command, const int *files, int64_t deadline_ns, int cancel_fd, Fault *fault) {
     int life[2];
     pid_t pid = 0;
@@ -107,10 +117,8 @@ static bool run(GStrv command, const int *files, int64_t deadline_ns, int cancel
         return fault_invalid(fault, NULL, "cannot run %s: %s", command[0], g_strerror(error));
     kill(-pid, SIGKILL);
     waitpid(pid, &status, 0);
-    char complaint[200] = "";
-    if (ended && status && pread(files[COMPLAINT], complaint, sizeof complaint - 1, 0) >= 0)
-        fault_invalid(fault, NULL, "%s failed%s%s", command[0], *complaint ? ": " : "",
-                      g_strstrip(complaint));
+    if (ended && status)
+        complain(command[0], files[COMPLAINT], fault);
     return ended && !status;
 }
 
@@ -130,6 +138,18 @@ static void destroy(Recording *recording) {
     g_free(recording);
 }
 
+// For text that they cannot say, such as "...", engines give a moment's silence.
+static bool check_audible(int fd, Fault *fault) {
+    int16_t frames[4096];
+    ssize_t size;
+    for (off_t at = sizeof(WavHeader); (size = pread(fd, frames, sizeof frames, at)) > 0;
+         at += size)
+        for (ssize_t i = 0; i < size / 2; i++)
+            if (ABS(frames[i]) > QUIETEST)
+                return true;
+    return fault_invalid(fault, NULL, "there was nothing that it could say");
+}
+
 Recording *speech_engine_run(GStrv command, const char *text, int64_t deadline_ns, int cancel_fd,
                              Fault *fault) {
     int files[FILE_COUNT];
@@ -139,7 +159,8 @@ Recording *speech_engine_run(GStrv command, const char *text, int64_t deadline_n
     good = ((good && write_plain(files[TEXT], text)) ||
             fault_invalid(fault, NULL, "there is no room for them: %s", g_strerror(errno))) &&
            run(command, files, deadline_ns, cancel_fd, fault) &&
-           (decoder_run(files[SPOKEN], files[DECODED], cancel_fd, fault) ||
+           ((decoder_run(files[SPOKEN], files[DECODED], cancel_fd, fault) &&
+             check_audible(files[DECODED], fault)) ||
             fault_prefix(fault, "%s gave no sound: ", command[0]));
     for (int i = 0; i < (good ? DECODED : FILE_COUNT); i++)
         if (files[i] >= 0)

@@ -56,9 +56,9 @@ static bool attach(Store *store, Fault *fault) {
 void store_report_damage(Store *store, const char *cause) {
     if (!store->damage)
         store->damage = g_strdup_printf(
-            "%s is damaged (%.80s), and is left as it is. All that could be read is in use. To "
-            "store "
-            "changes again, restore a backup with PUT /v1/backup: an earlier one, or one made now",
+            "%s is damaged (%.80s), and is left as it is. All that could be read is in use; the "
+            "log names any alarm that was lost. To store changes again, restore a backup with PUT "
+            "/v1/backup: an earlier one to get that back, or else one made now",
             store->path, cause);
 }
 

@@ -56,7 +56,7 @@ static float full_gain(const Renderer *renderer) {
     return 32768 * gain_of((float)(renderer->sound.volume * renderer->master_volume) / 10000);
 }
 
-static void start_narration(Renderer *renderer) {
+static void start_narration(Renderer *renderer, bool words_to_come) {
     const Sound *sound = &renderer->sound;
     Passes passes = narration_passes(sound->score, sound->score ? 0 : sound->recording->frames);
     renderer->source = SOURCE_NARRATION;
@@ -64,16 +64,18 @@ static void start_narration(Renderer *renderer) {
         passes, .passes_left = sound->ring_for_ns > 0 ? NEVER : passes.count * sound->repeat,
         .words_frame = NEVER};
     // Words that are still to come may lengthen it, so it then ends with its last pass.
-    if (sound->ring_for_ns <= 0 && !words_recording(sound->words))
+    if (sound->ring_for_ns <= 0 && words_to_come)
         renderer->total_frames = score_frame_at(SCORE_MAX_PS);
 }
 
 static void start_source(Renderer *renderer) {
     const Sound *sound = &renderer->sound;
+    // Asked before the duration, since the loop may settle them at any moment.
+    bool words_to_come = sound->words && !words_are_settled(sound->words);
     int64_t duration_ps = sound_duration_ps(sound);
     renderer->total_frames = renderer->score_frames = score_frame_at(duration_ps);
-    if (sound->words && (!words_are_settled(sound->words) || words_recording(sound->words))) {
-        start_narration(renderer);
+    if (words_to_come || words_recording(sound->words)) {
+        start_narration(renderer, words_to_come);
         return;
     }
     if (!sound->score) {

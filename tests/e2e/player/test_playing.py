@@ -113,3 +113,8 @@ def test_sigterm_fades_the_sound_and_answers_whoever_waits(chimed):
     chimed.stop()
     assert waiting.getresponse().status == 503
     assert np.abs(trimmed(chimed.device.samples())[-10:]).max() < 0.05
+
+
+def test_a_sound_at_master_volume_0_says_so(chimed):
+    chimed.patch("/v1/settings", volume=0).ok()
+    assert "volume is 0" in chimed.post("/v1/tone").ok(202)["notice"]

@@ -3,6 +3,7 @@
 import shlex
 import subprocess
 import wave
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -118,7 +119,44 @@ def test_a_stuck_engine_holds_up_neither_the_sound_nor_the_stop(speaker, engine)
     assert playback["state"] == "done" and "slow" in playback["notice"]
 
 
-def test_a_missing_engine_leaves_a_notice(launch):
+@pytest.mark.parametrize("stop", [{}, {"key": "door"}])
+def test_a_stop_reaches_words_that_are_still_being_made(speaker, engine, stop):
+    engine.set("stuck")
+    with ThreadPoolExecutor() as pool:
+        reply = pool.submit(speaker.post, "/v1/say", say="Door", key="door")
+        wait_until(lambda: engine.said)
+        speaker.post("/v1/stop", stop).ok()
+        engine.set("stuck", False)
+        assert "stopped" in reply.result().problem(409)["detail"]
+    assert speaker.get("/v1/playbacks").ok()["playbacks"] == []
+
+
+def test_words_that_come_out_as_silence_count_as_a_failure(chimed):
+    assert "no sound" in chimed.post("/v1/say", say="...").problem(503)["detail"]
+
+
+def test_words_do_not_lengthen_a_ring_that_has_no_count(speaker):
+    plain, spoken = (preview(speaker, "/v1/ring", cadence="100,100", say=say)
+                     for say in ("", "Ann"))
+    assert len(spoken) == len(plain)
+
+
+def test_fields_may_follow_words_as_curl_joins_them(speaker, engine):
+    form = {"Content-Type": "application/x-www-form-urlencoded"}
+    reply = speaker.request("POST", "/v1/say", "Q&A a=b&priority=urgent&lang=de", form)
+    assert reply.ok(202)["priority"] == "urgent" and engine.said == ["de: Q&A a=b"]
+
+
+def test_a_webhook_says_its_label(launch, engine, tmp_path):
+    (tmp_path / "trigger").write_text("only-rings")
+    chimed = launch(*engine.options, "--trigger-token-file", tmp_path / "trigger")
+    chimed.get("/v1/trigger/ring?token=only-rings&remote=Ann&say=From+{label}").ok(202)
+    assert wait_until(lambda: engine.said) == ["en-us: From Ann"]
+
+
+def test_a_missing_engine_leaves_a_notice(launch, run_chimed):
+    checked = run_chimed("--check-config", "--speech-command", "no-such-engine")
+    assert checked.returncode == 0 and "no-such-engine" in checked.stderr
     chimed = launch("--speech-command", "no-such-engine")
     assert "no-such-engine" in chimed.post("/v1/tone", say="x").ok(202)["notice"]
     assert "no-such-engine" in chimed.post("/v1/say", "x").problem(503)["detail"]
