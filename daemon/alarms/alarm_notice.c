@@ -119,7 +119,7 @@ static void review_every(const Review *review) {
     uncounted.except = uncounted.only = NULL;
     Rule counted = uncounted;
     counted.every = rule->every;
-    RuleContext context = {.host_zone = review->zone};
+    RuleContext context = {.host_zone = review->zone, .location = review->services->location};
     int64_t sooner_ns = rule_next_ns(&uncounted, &context, now_ns);
     if (rule->anchor_day == when_today(review->zone, now_ns) &&
         sooner_ns < rule_next_ns(&counted, &context, now_ns))

@@ -78,5 +78,8 @@ void every_describe(Every every, GString *text) {
     else if (count)
         g_string_append_printf(text, "%d %s%s%s", count, unit, count > 1 ? "s" : "",
                                rest_s ? " " : "");
-    duration_describe(rest_s * NS_PER_S, text);
+    if (is_gap && (every.count == 1 || every.count == 60))
+        g_string_append(text, every.count == 1 ? "second" : "minute");
+    else
+        duration_describe(rest_s * NS_PER_S, text);
 }

@@ -15,6 +15,8 @@
 
 // How far a day's sunrise or sunset, with its offset, may lie from that day.
 enum { SUN_STRAY_DAYS = 2 };
+// Gaps that miss their days or limits this often in a row are taken never to meet them.
+enum { MOST_MISSES = 2000 };
 
 typedef struct {
     const Calendar *each[RULE_MAX_CALENDARS];
@@ -213,13 +215,15 @@ static int64_t first_open_s(const Search *search, int64_t local_s) {
 
 static int64_t next_by_gap_s(const Search *search, int64_t after_s) {
     int64_t start_s = floor_div(when_unix_ns(search->rule->once, search->zone), NS_PER_S);
-    for (int64_t from_s = MAX(start_s, after_s + 1);;) {
+    int64_t from_s = MAX(start_s, after_s + 1);
+    for (int misses = 0; misses < MOST_MISSES; misses++) {
         int64_t due_s = from_s + floor_mod(start_s - from_s, search->rule->every.count);
         int64_t local_s = zone_local_s(search->zone, due_s), open_s = first_open_s(search, local_s);
         if (open_s == NEVER || open_s == local_s)
             return open_s == NEVER ? NEVER : due_s;
         from_s = MAX(due_s + 1, zone_instant_s(search->zone, open_s));
     }
+    return NEVER;
 }
 
 // The first occurrence in (after_s, until_s], or NEVER.

@@ -158,10 +158,18 @@ static bool refuse_rest(const char *text, const char *rest, Fault *fault) {
         return fault_invalid(fault, NULL,
                              "'%.60s' is a range, where one time is wanted; leave out '%.40s'",
                              text, rest);
+    word = rest;
+    scan_skip(&word, G_CSET_DIGITS);
+    const char *hint =
+        scan_word(&word, "every each other first second third fourth last st nd rd th")
+            ? "; an alarm repeats with every=2w or days=2nd tue"
+            : "";
     if (rest == text)
-        return fault_invalid(fault, NULL, "'%.60s' is not a time; write it like " EXAMPLES, text);
-    return fault_invalid(fault, NULL, "cannot read '%.40s' in '%.60s'; write it like " EXAMPLES,
-                         rest, text);
+        return fault_invalid(fault, NULL, "'%.60s' is not a time; write it like " EXAMPLES "%s",
+                             text, hint);
+    return fault_invalid(fault, NULL,
+                         "cannot read '%.40s' in '%.60s'; write it like " EXAMPLES "%s", rest, text,
+                         hint);
 }
 
 // "morning", "in the evening", "at night", "tonight"; and "every night" or "nights", which repeat.

@@ -134,6 +134,26 @@ TEST(the_latest_in_a_window_is_found_however_many_there_are) {
     }
 }
 
+TEST(a_rule_says_which_days_it_picks) {
+    // The days of March 2027.
+    static const char *const CASES[][2] = {
+        {"{'at':'24:00','days':'tue','every':'2w','except':'holidays'}", " 16 30"},
+        {"{'at':'sunset','every':'9d','from':'Mar 3','until':'Mar 29'}", " 3 12 21"},
+        {"{'at':'7am','days':'2nd tue,last day'}", " 9 31"},
+        {"{'cron':'@daily','only':'exams'}", " 3 9"},
+        {"{'at':'7am'}", ""},
+    };
+    int first_day = (int)civil_day_number(2027, 3, 1);
+    for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
+        g_auto(Rule) rule = test_rule(CASES[i][0]);
+        g_autoptr(GString) picked = g_string_new(NULL);
+        for (int day = 0; day < 31; day++)
+            if (rule_picks_day(&rule, test_context(), first_day + day))
+                g_string_append_printf(picked, " %d", day + 1);
+        assert_string_equal(picked->str, CASES[i][1]);
+    }
+}
+
 static bool shows(const Pattern *pattern, int64_t local_s) {
     Civil civil = civil_from_seconds(local_s);
     return pattern->minutes >> civil.minute & pattern->hours >> civil.hour &
@@ -191,6 +211,7 @@ int main(void) {
         cmocka_unit_test(dates_and_calendars_narrow_a_rule),
         cmocka_unit_test(only_rules_without_a_zone_or_offset_follow_the_host),
         cmocka_unit_test(a_one_off_occurs_once_and_a_countdown_has_no_occurrence),
+        cmocka_unit_test(a_rule_says_which_days_it_picks),
         cmocka_unit_test(the_latest_in_a_window_is_found_however_many_there_are),
         cmocka_unit_test(random_rules_agree_with_watching_the_clock),
     };

@@ -169,6 +169,8 @@ TEST(refusals_name_the_field_and_the_cause) {
         {"{'at':'7am','days':'32nd'}", "days", "1st to 31st"},
         {"{'cron':'0 0 * * 5#6'}", "cron", "5#2"},
         {"{'cron':'0 0 * * L'}", "cron", "5L"},
+        {"{'at':'7pm 2nd tue'}", "at", "days=2nd tue"},
+        {"{'at':'7pm every 2 weeks'}", "at", "every=2w"},
         {"{'every':'2w'}", "at", "needs a time"},
         {"{'every':'2'}", "every", "needs a unit"},
         {"{'every':'0.5s'}", "every", "whole seconds"},
