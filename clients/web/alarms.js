@@ -4,7 +4,7 @@ import { call, pathOf } from "./api.js";
 import { html, pager, part, setText, showRows } from "./dom.js";
 import { announce, edit } from "./editor.js";
 import { attempt, sentence } from "./notices.js";
-import { END_OF_DAY, headline, isOn, nameOf, readingOf, timeField } from "./rule.js";
+import { END_OF_DAY, headline, isOn, kindOf, nameOf, readingOf, timeField } from "./rule.js";
 import { refresh, state, watch } from "./store.js";
 import { everyDay, everySecond, momentText, untilText } from "./time.js";
 
@@ -62,9 +62,11 @@ function showCountdowns() {
  * Timers first, then by time of day, so that a row stays under the finger that switches it.
  * @param {Alarm} alarm
  */
-function placeOf({ id, at, in: countdown }) {
-  const time = at && (at === END_OF_DAY ? at : timeField(readingOf(at)));
-  return `${countdown ? "" : time ?? "~"} ${id.padStart(20)}`;
+function placeOf(alarm) {
+  const { id, at = "" } = alarm;
+  const kind = kindOf(alarm);
+  const time = kind === "at" && (at === END_OF_DAY ? at : timeField(readingOf(at)));
+  return `${kind === "in" ? "" : time || "~"} ${id.padStart(20)}`;
 }
 
 function showAlarms() {

@@ -50,11 +50,16 @@ let token = withStorage((storage) => storage.getItem(TOKEN_KEY));
 
 export const hasToken = () => token !== "";
 
-/** @param {string} text empty to forget it */
+/**
+ * @param {string} text empty to forget it
+ * @returns {string} the one before
+ */
 export function setToken(text) {
+  const previous = token;
   token = text;
   withStorage((storage) =>
     text ? storage.setItem(TOKEN_KEY, text) : storage.removeItem(TOKEN_KEY));
+  return previous;
 }
 
 /**

@@ -4,6 +4,7 @@ import { startAlarms } from "./alarms.js";
 import { startEditor } from "./editor.js";
 import { startFace } from "./face.js";
 import { startHistory } from "./history.js";
+import { startNight } from "./night.js";
 import { startSay } from "./say.js";
 import { startSettings } from "./settings.js";
 import { startSounds } from "./sounds.js";
@@ -12,6 +13,6 @@ import { startWebhooks } from "./webhooks.js";
 export function start() {
   for (const startPart of [
     startFace, startAlarms, startEditor, startSettings, startSay, startHistory, startSounds,
-    startWebhooks,
+    startWebhooks, startNight,
   ]) startPart();
 }

@@ -5,31 +5,30 @@ import { call, pathOf } from "./api.js";
 import { control, find, html, part, restoreFocus, setText } from "./dom.js";
 import { attempt, notify, onSubmit, openDialog, sentence } from "./notices.js";
 import { listenHere, stopListening } from "./player.js";
-import { DAYS, END_OF_DAY, isOn, listDays, nameOf, readingOf, repeats, timeField, zoneOf }
-  from "./rule.js";
+import { isOn, nameOf, repeats, ringFor } from "./rule.js";
 import { refresh, state } from "./store.js";
-import { DAY_MS, clockText, dateText, durationText, momentText, now, untilText, wall }
+import { clockText, dateText, durationText, lengthText, momentText, now, untilText, wall }
   from "./time.js";
+import { fillWhen, markWhen, showWhen, startWhen, whenChanges, whenGroups } from "./when.js";
 
 /** @import { Alarm } from "./types.js" */
-/** @typedef {Record<string, string>} Fields an empty one removes the alarm's */
+/** @import { Fields } from "./when.js" */
 
-const KINDS = /** @type {const} */ (["at", "in", "cron", "bcd"]);
-const PLAIN_FIELDS =
-  ["label", "sound", "say", "lang", "ring_for", "snooze", "fade", "volume", "except"];
+const PLAIN_FIELDS = /** @type {const} */ (["label", "sound", "say", "lang", "ring_for", "repeat",
+  "snooze", "fade", "volume", "voice", "priority", "except", "only"]);
 /** Stands for the alarm's own tune or notes; no sound can have this name. */
 const OWN_TUNE = "*";
 
 const dialog = find("editor", HTMLDialogElement);
 const form = find("editor-form", HTMLFormElement);
 const field = (/** @type {string} */ name) => control(form, name);
-const dayBoxes = DAYS.map((day) => html("input", { type: "checkbox", value: day }));
-const chosenDays = () => dayBoxes.filter((box) => box.checked).map((box) => box.value).join();
 
 /** @type {Alarm | undefined} */
 let edited;
-/** @type {{when: Fields, rest: Fields}} */
-let opened = { when: {}, rest: {} };
+/** @type {Fields} */
+let opened = {};
+/** Until someone chooses a length, it follows the sound, as it does in the API. */
+let lengthIsChosen = false;
 
 /** @param {Alarm} alarm */
 export const announce = (alarm) => tell(alarm, alarm.next
@@ -45,41 +44,46 @@ function tell(alarm, text) {
 }
 
 /** @returns {Fields} */
-function readWhen() {
-  const kind = field("kind").value;
-  const text = field(kind).value.trim();
-  if (kind === "in") return { in: /^[\d.]+$/.test(text) ? `${text}m` : text };
-  if (kind === "cron") return { cron: text };
-  const days = chosenDays();
-  // A time field cannot hold 24:00, and 00:00 on the same days would be a day early.
-  if (days && text === "00:00" && edited?.at === END_OF_DAY) return { at: END_OF_DAY, days };
-  const date = kind === "at" && !days ? field("date").value : "";
-  return { [kind]: `${date} ${text}`.trim(), days };
-}
-
-/** @returns {Fields} */
 const readRest = () => Object.fromEntries(PLAIN_FIELDS
   .filter((name) => !field(name).matches(":disabled")).map((name) => [name, field(name).value]));
 
-function showKind() {
-  const kind = field("kind").value;
-  const weekly = ["at", "bcd"].includes(kind) && chosenDays() !== "";
+/** Whatever is out of sight under "More options" and not as in a new alarm. */
+function unusualOptions() {
+  return [...form.querySelectorAll("details label")].flatMap((label) => {
+    const input = label.lastElementChild;
+    let text = input instanceof HTMLInputElement && input.value;
+    if (input instanceof HTMLSelectElement) {
+      const usual = input.querySelector("[selected]") ?? input.options[0];
+      text = input.selectedOptions[0] !== usual && input.selectedOptions[0].text.split(":")[0];
+    }
+    const name = label.firstChild?.textContent?.split(",")[0].trim();
+    return text && input?.matches(":enabled") ? `${name}: ${text}` : [];
+  });
+}
+
+function onceText() {
+  const times = Number(field("repeat").value) || 1;
+  const ms = state.sounds?.find(({ name }) => name === field("sound").value)?.duration_ms;
+  const length = ms && !field("say").value ? `, ${lengthText(ms * times)}` : "";
+  return (times > 1 ? `${times} plays` : "One play") + length;
+}
+
+function showForm() {
+  const when = whenGroups();
   /** @type {Record<string, boolean>} */
   const shown = {
-    [kind]: true,
-    days: kind === "at" || kind === "bcd",
-    date: kind === "at" && !weekly,
+    ...when,
     lang: field("say").value !== "",
-    except: (weekly || kind === "cron" || kind === "bcd") && Boolean(state.calendars?.length),
+    repeat: field("ring_for").value === "0s",
+    calendars: when.repeats && Boolean(state.calendars?.length),
   };
   for (const group of form.querySelectorAll("fieldset")) {
     if (group.dataset.for) group.hidden = group.disabled = !shown[group.dataset.for];
   }
-  const standard = form.querySelector("[name=sound] option");
-  if (standard) setText(standard, shown.lang ? "Only the words" : "Standard alarm");
-  const zone = edited && zoneOf(edited) ? ` in ${edited.tz}` : "";
-  setText(part("editor-zone"),
-    `Time${zone}${readWhen().at === END_OF_DAY ? ", as the day ends" : ""}`);
+  showWhen();
+  setText(field("sound").children[0], shown.lang ? "Only the words" : "Standard alarm");
+  setText(part("editor-once"), onceText());
+  setText(part("editor-more"), unusualOptions().map((option) => ` · ${option}`).join(""));
 }
 
 /**
@@ -98,96 +102,70 @@ function choose(name, value, text = value) {
 }
 
 /** @param {Alarm} alarm */
-function fillWhen(alarm) {
-  const kind = KINDS.find((each) => alarm[each]) ?? "at";
-  field("kind").value = kind;
-  if (kind !== "at") field(kind).value = alarm[kind] ?? "";
-  const days = alarm.days ? listDays(alarm.days) : [];
-  for (const box of dayBoxes) box.checked = days.includes(box.value);
-  if (!alarm.at) return;
-  const reading = readingOf(alarm.at);
-  if (reading.getUTCSeconds()) field("at").step = "1";
-  field("at").value = timeField(reading);
-  // Within a day, "the next such time" is what a change of time should mean.
-  if (reading.getTime() > wall(now()).getTime() + DAY_MS) {
-    field("date").value = reading.toISOString().slice(0, 10);
-  }
-}
-
-/** @param {Alarm} alarm */
 function fillRest(alarm) {
-  const ownTune = alarm.tune ?? alarm.notes;
-  const playsOnce = ownTune ?? alarm.sound ?? alarm.repeat;
-  for (const name of /** @type {const} */ (["label", "say", "lang"])) {
-    field(name).value = alarm[name] ?? "";
+  const values = { ...alarm, ring_for: ringFor(alarm) };
+  for (const name of PLAIN_FIELDS) {
+    const value = String(values[name] ?? "");
+    const isDuration = ["ring_for", "snooze", "fade"].includes(name);
+    if (field(name).tagName === "INPUT") field(name).value = value;
+    else if (isDuration) choose(name, value, durationText(value));
+    else choose(name, value, name === "volume" ? `${value}%` : value);
   }
-  choose("sound", ownTune ? OWN_TUNE : alarm.sound ?? "", ownTune ? "Its own tune" : alarm.sound);
-  choose("volume", String(alarm.volume ?? ""), `${alarm.volume}%`);
-  choose("except", alarm.except?.join() ?? "");
-  const durations = { ring_for: alarm.ring_for ?? (playsOnce ? "0s" : "10m"),
-    snooze: alarm.snooze, fade: alarm.fade ?? "" };
-  for (const [name, value] of Object.entries(durations)) choose(name, value, durationText(value));
+  if (alarm.tune ?? alarm.notes) choose("sound", OWN_TUNE, "Its own tune");
 }
 
 /** @param {Alarm} [alarm] none for a new one */
 export function edit(alarm) {
   edited = alarm;
+  lengthIsChosen = Boolean(alarm);
   const options = (/** @type {{name: string}[]} */ named = []) =>
     named.map(({ name }) => new Option(name));
-  field("sound").replaceChildren(new Option("Standard alarm", ""), ...options(state.sounds));
+  field("sound").replaceChildren(new Option("", ""), ...options(state.sounds));
   field("except").replaceChildren(new Option("None", ""), ...options(state.calendars));
-  field("at").step = "60";
+  field("only").replaceChildren(new Option("Any day", ""), ...options(state.calendars));
   form.querySelector("details")?.removeAttribute("open");
   openDialog(dialog);
-  if (alarm) {
-    fillWhen(alarm);
-    fillRest(alarm);
-  }
-  showKind();
-  opened = { when: readWhen(), rest: readRest() };
+  fillWhen(alarm);
+  if (alarm) fillRest(alarm);
+  field("location").value = state.settings?.location ?? "";
+  opened =
+    Object.fromEntries([...PLAIN_FIELDS, "location"].map((name) => [name, field(name).value]));
+  showForm();
+  markWhen();
   setText(part("editor-title"), alarm ? "Edit alarm" : "New alarm");
+  setText(part("editor-summary"), alarm ? `As saved: ${alarm.summary}.` : "");
   setText(part("editor-skip"), alarm?.skipped ? "Do not skip" : "Skip next");
   part("editor-skip").hidden = !alarm || !repeats(alarm) || !(alarm.skipped ?? alarm.next);
   part("editor-delete").hidden = !alarm;
-  part("kind-bcd").hidden = !alarm?.bcd;
-}
-
-/**
- * Spells out what the daemon does not assume: that repeats end, and that a far date is given up.
- * @param {Alarm} alarm
- * @param {Fields} when
- * @returns {Fields}
- */
-function asOneOff(alarm, when) {
-  if (when.days || "cron" in when || "bcd" in when) return {};
-  const once = { days: "", from: "", until: "", except: "", only: "" };
-  if (!when.at || when.at.includes(" ") || !opened.when.at?.includes(" ")) return once;
-  const timeZone = zoneOf(alarm);
-  const time = timeZone ? new Date(now()).toLocaleTimeString("en-GB", { timeZone })
-    : timeField(wall(now()));
-  return { ...once, at: `${when.at > time ? "today" : "tomorrow"} ${when.at}` };
 }
 
 function changes() {
-  const when = readWhen();
+  const when = whenChanges(!edited);
   const rest = readRest();
   if (!edited) return { ...when, ...rest };
-  const moved = JSON.stringify(when) !== JSON.stringify(opened.when);
-  const changed = Object.fromEntries(
-    Object.entries(rest).filter(([name, value]) => value !== (opened.rest[name] ?? "")));
-  // How long it rings would otherwise change with the sound.
-  const withSound = "sound" in changed && { tune: "", notes: "", ring_for: rest.ring_for };
-  const withWhen = moved &&
-    { ...when, ...asOneOff(edited, when), tz: zoneOf(edited) ?? "", enabled: true };
-  return { ...changed, ...withSound, ...withWhen };
+  const changed =
+    Object.fromEntries(Object.entries(rest).filter(([name, value]) => value !== opened[name]));
+  // How long it rings would otherwise change with these.
+  const length = ("sound" in changed || "repeat" in changed) && { ring_for: rest.ring_for };
+  const withSound = "sound" in changed && { tune: "", notes: "" };
+  const withWhen = Object.keys(when).length > 0 && { ...when, enabled: true };
+  return { ...changed, ...length, ...withSound, ...withWhen };
+}
+
+/** @returns {Promise<{notice?: string}>} */
+async function saveLocation() {
+  const location = field("location").value;
+  if (field("location").matches(":disabled") || location === opened.location) return {};
+  return call("PATCH", "settings", { location });
 }
 
 async function save() {
+  const { notice } = await saveLocation();
   /** @type {Alarm} */
   const alarm = edited ? await call("PATCH", pathOf("alarms", edited.id), changes())
     : await call("POST", "alarms", changes());
   await finish(alarm);
-  announce(alarm);
+  announce({ ...alarm, notice: [notice, alarm.notice].filter(Boolean).join("; ") });
 }
 
 /** @param {Alarm} alarm */
@@ -221,30 +199,32 @@ function listen() {
   const sound = field("sound").value || (say ? undefined : "alarm");
   const words = say && { lang, say: say.replaceAll("{label}", () => field("label").value)
     .replaceAll("{time}", clockText(wall(now()))).replaceAll("{date}", dateText(wall(now()))) };
-  const { tune, notes, format, voice } = edited ?? {};
+  const { tune, notes, format } = edited ?? {};
+  const voice = field("voice").value || undefined;
   return listenHere(part("editor-listen"),
     { ...(sound === OWN_TUNE ? { tune, notes, format } : { sound }), voice, ...words });
 }
 
 export function startEditor() {
-  part("editor-days").append(...dayBoxes.map((box) => html("label", { class: "toggle" }, box,
-    html("span", {}, box.value[0].toUpperCase() + box.value.slice(1)))));
+  startWhen();
   part("add-alarm").addEventListener("click", () => edit());
   part("add-timer").addEventListener("click", () => {
     edit();
     setText(part("editor-title"), "New timer");
     field("kind").value = "in";
-    showKind();
+    showForm();
   });
-  for (const preset of part("editor-presets").querySelectorAll("button")) {
-    preset.addEventListener("click", () => (field("in").value = preset.value));
-  }
+  field("ring_for").addEventListener("input", () => (lengthIsChosen = true));
+  field("sound").addEventListener("input", () => {
+    const wakes = ["", "alarm"].includes(field("sound").value);
+    if (!lengthIsChosen) field("ring_for").value = wakes ? "10m" : "0s";
+  });
   for (const [id, act] of Object.entries({
     "editor-delete": async () => edited && remove(edited),
     "editor-skip": async () => edited && skip(edited),
     "editor-listen": listen,
   })) part(id).addEventListener("click", () => attempt(act, form.querySelector(".error")));
-  form.addEventListener("input", showKind);
+  form.addEventListener("input", showForm);
   dialog.addEventListener("close", stopListening);
   onSubmit(form, save);
 }

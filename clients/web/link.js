@@ -27,7 +27,7 @@ const OUTDATES = {
   bridge: ["status", "history"],
   sound: ["sounds"],
   calendar: ["calendars", "alarms", "status"],
-  settings: ["settings", "status"],
+  settings: ["settings", "status", "alarms"],
 };
 
 /** @type {Set<(event: any) => void>} */

@@ -38,7 +38,7 @@ function pianoKey(note) {
   const key = html("button", {
     id: `key-${note}`, class: digit ? "white" : "black",
     "aria-label": note.replace("#", " sharp "), "aria-keyshortcuts": digit || undefined,
-  }, digit > 0 && html("b", {}, note[0]), digit > 0 && html("span", {}, String(digit)));
+  }, digit > 0 && html("b", {}, note));
   key.addEventListener("pointerdown", (event) => event.button === 0 && press(note));
   // A click with no pointer is Enter, Space or a screen reader.
   key.addEventListener("click", (event) => event.detail === 0 && press(note));

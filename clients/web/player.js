@@ -4,6 +4,7 @@ import { call, pathOf, send } from "./api.js";
 import { find, part, setText } from "./dom.js";
 import { onEvent } from "./link.js";
 import { attempt, notify, sentence } from "./notices.js";
+import { nameOf, ringFor } from "./rule.js";
 import { state, watch } from "./store.js";
 
 /** @import { Playback } from "./types.js" */
@@ -71,6 +72,11 @@ export async function listenHere(button, fields) {
 
 // Not /v1/stop, which would also dismiss a snoozed alarm.
 async function stopSounds() {
+  const playing = state.status?.playing;
+  if (playing?.alarm) {
+    await call("DELETE", pathOf("playbacks", playing.id));
+    return;
+  }
   /** @type {{playbacks: Playback[]}} */
   const { playbacks } = await call("GET", "playbacks");
   for (const wanted of ["queued", "playing"]) {
@@ -79,18 +85,29 @@ async function stopSounds() {
   }
 }
 
+const playingAlarm = () => state.alarms?.find(({ id }) => id === state.status?.playing?.alarm);
+
+async function snooze() {
+  const alarm = playingAlarm();
+  if (alarm) await call("POST", `${pathOf("alarms", alarm.id)}/snooze`);
+}
+
 function showPlaying() {
   const playing = state.link === "live" && state.status?.playing;
-  part("playing").hidden = !playing || Boolean(playing.alarm) || playing.duration_ms < STOPPABLE_MS;
+  const alarm = playingAlarm();
+  const coversPage = alarm !== undefined && ringFor(alarm) !== "0s";
+  part("playing").hidden = !playing || coversPage || playing.duration_ms < STOPPABLE_MS;
   if (!playing) return;
-  setText(part("playing-verb"), playing.sound === "ring" ? "Ringing:" : "Playing");
-  setText(part("playing-name"), playing.label || playing.sound);
+  part("playing-snooze").hidden = !alarm;
+  setText(part("playing-verb"), playing.alarm || playing.sound === "ring" ? "Ringing:" : "Playing");
+  setText(part("playing-name"), alarm ? nameOf(alarm) : playing.label || playing.sound);
 }
 
 export function startPlayer() {
   audio.addEventListener("ended", stopListening);
   part("playing-stop").addEventListener("click", () => attempt(stopSounds));
-  watch(["status", "link"], showPlaying);
+  part("playing-snooze").addEventListener("click", () => attempt(snooze));
+  watch(["status", "alarms", "link"], showPlaying);
   onEvent((event) => {
     if (event.type.startsWith("playback.") && event.id === lastId) tellIfUnheard(event);
   });

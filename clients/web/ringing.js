@@ -1,9 +1,10 @@
-// While an alarm rings, Snooze and Stop cover the page.
+// While an alarm rings, Snooze and Stop cover the page. A sound that is played through, such as a
+// school bell, asks for no answer and leaves the page alone.
 
 import { Problem, call, pathOf } from "./api.js";
 import { find, part, setText } from "./dom.js";
 import { attempt, openDialog } from "./notices.js";
-import { nameOf } from "./rule.js";
+import { nameOf, ringFor } from "./rule.js";
 import { refresh, state, watch } from "./store.js";
 import { clockParts, durationText, everySecond, now, wall } from "./time.js";
 
@@ -12,8 +13,8 @@ const SHIELD_MS = 1000;
 
 const dialog = find("ringing", HTMLDialogElement);
 
-const ringing = () =>
-  (state.link === "live" && state.alarms?.filter((alarm) => alarm.state === "ringing")) || [];
+const ringing = () => (state.link === "live" &&
+  state.alarms?.filter((alarm) => alarm.state === "ringing" && ringFor(alarm) !== "0s")) || [];
 
 /**
  * Acts on the alarms shown and no others: /v1/stop would also dismiss one that is snoozed.

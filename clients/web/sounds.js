@@ -5,7 +5,7 @@ import { control, find, html, icon, pager, part, setText, showRows } from "./dom
 import { attempt, notify, onSubmit, openDialog, sentence } from "./notices.js";
 import { listenHere, playThere } from "./player.js";
 import { refresh, state, watch } from "./store.js";
-import { spanText } from "./time.js";
+import { lengthText } from "./time.js";
 
 /** @import { Sound } from "./types.js" */
 
@@ -23,10 +23,6 @@ async function remove(name) {
   await call("DELETE", pathOf("sounds", name));
   notify(`Deleted “${name}”.`);
 }
-
-/** @param {number} ms */
-const lengthText = (ms) =>
-  (ms < 9950 ? `${(ms / 1000).toFixed(1)}\u00a0s` : spanText(Math.round(ms / 1000)));
 
 /** @param {Sound} sound */
 function soundRow({ name, kind, duration_ms: ms, description, error }) {

@@ -138,6 +138,10 @@ export function spanText(seconds) {
     .map(([amount, unit]) => `${amount}\u00a0${unit}`).join(" ") || "0\u00a0s";
 }
 
+/** @param {number} ms */
+export const lengthText = (ms) =>
+  (ms < 9950 ? `${(ms / 1000).toFixed(1)}\u00a0s` : spanText(Math.round(ms / 1000)));
+
 /**
  * Seconds show in the last ten minutes only.
  * @param {string} instant

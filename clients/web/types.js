@@ -9,12 +9,16 @@
  * @property {string | null} skipped
  * @property {string} label
  * @property {string} snooze
+ * @property {string} priority
  * @property {string} summary
  * @property {string} [at]
  * @property {string} [in]
  * @property {string} [cron]
  * @property {string} [bcd]
  * @property {string} [days]
+ * @property {string} [every]
+ * @property {string} [not_before]
+ * @property {string} [not_after]
  * @property {string} [tz]
  * @property {string} [from]
  * @property {string} [until]
@@ -86,7 +90,7 @@
  * @property {string | null} [error]
  */
 
-/** @typedef {{volume: number, quiet: string | null}} Settings */
+/** @typedef {{volume: number, quiet: string | null, location?: string}} Settings */
 
 /**
  * @typedef {{mode: number, bcd: boolean, divisor: number, count: number, gate: boolean,

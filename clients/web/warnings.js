@@ -4,6 +4,7 @@ import { html, icon, part, showRows } from "./dom.js";
 import { attempt, sentence } from "./notices.js";
 import { playTest } from "./player.js";
 import { state, watch } from "./store.js";
+import { now, wall } from "./time.js";
 
 /** @import { Health, Status } from "./types.js" */
 /** @typedef {{kind: string, grave: boolean, title: string, text: string}} Warning */
@@ -28,6 +29,20 @@ function outputWarnings({ name, ok, error, fallback }) {
 const bridgeWarning = ({ name, ok, error }) => !ok && { kind: `bridge-${name}`, grave: true,
   title: `The bridge “${name}” is not working`, text: sentence(error ?? "check its log") };
 
+/**
+ * Zones that only differ in name, such as Berlin and Paris, are no cause for it.
+ * @param {string} zone
+ */
+function zoneWarning(zone) {
+  const instant = new Date(now());
+  const aheadMinutes = Math.round((wall(instant.getTime()).getTime() - instant.getTime()) / 60000);
+  const own = new Intl.DateTimeFormat().resolvedOptions().timeZone;
+  return aheadMinutes !== -instant.getTimezoneOffset() && {
+    kind: "zone", grave: false, title: "This device is in another time zone",
+    text: `Times here are the Pi’s, in ${zone}. If that is wrong, run “sudo timedatectl ` +
+      `set-timezone ${own}” on the Pi.` };
+}
+
 /** @returns {(Warning | false)[]} */
 function warnings() {
   const { link, trouble, status, settings } = state;
@@ -47,8 +62,12 @@ function warnings() {
     ...bridges.map(bridgeWarning),
     !synchronised && { kind: "clock", grave: false, title: "The clock is not synchronised",
       text: "If the time below is wrong, alarms will be too. Check the network and NTP." },
+    zoneWarning(status.zone),
   ];
 }
+
+export const gravestWarning = () =>
+  warnings().filter((warning) => warning !== false).find(({ grave }) => grave)?.title;
 
 /** @param {Warning} warning */
 function warningRow({ kind, grave, title, text }) {

@@ -43,14 +43,15 @@ class Page:
         self.driver, self.expected = driver, []
         self.emulate()
 
-    def emulate(self, size=PHONE, scheme="light", language="en-GB", scale=1):
+    def emulate(self, size=PHONE, scheme="light", language="en-GB", scale=1,
+                zone="Pacific/Auckland"):
         command = self.driver.execute_cdp_cmd
         command("Emulation.setDeviceMetricsOverride", {
             "width": size[0], "height": size[1], "deviceScaleFactor": scale, "mobile": False})
         command("Emulation.setEmulatedMedia", {"features": [
             {"name": "prefers-color-scheme", "value": scheme},
             {"name": "prefers-reduced-motion", "value": "reduce"}]})
-        command("Emulation.setTimezoneOverride", {"timezoneId": "Pacific/Auckland"})
+        command("Emulation.setTimezoneOverride", {"timezoneId": zone})
         command("Emulation.setUserAgentOverride", {
             "userAgent": self.run("return navigator.userAgent"), "acceptLanguage": language})
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import sqlite3
 import subprocess
 import time
@@ -13,8 +14,8 @@ from selenium.webdriver.common.keys import Keys
 
 from alarm_helpers import alarms
 from audio import pitch, trimmed
-from browser import DESKTOP, HOST, Page, start_chromium
-from harness import Device, preload, rig, starting_at, wait_until
+from browser import DESKTOP, HOST, PHONE, Page, start_chromium
+from harness import ROOT, Device, preload, rig, starting_at, wait_until
 
 pytestmark = [pytest.mark.unsanitized, pytest.mark.xdist_group("browser")]
 
@@ -102,7 +103,7 @@ def test_snooze_and_stop_with_a_label_that_holds_markup(page, chimed):
 
 def test_the_keyboard_alone_sets_switches_and_answers_alarms(page, chimed):
     page.open(chimed)
-    page.press(Keys.TAB * 3)
+    page.press(Keys.TAB * 4)
     assert page.has_focus("#add-timer")
     page.press(Keys.ENTER, Keys.TAB * 2, "20", Keys.ENTER)
     wait_until(lambda: page.has_focus(".alarm .grow"))
@@ -131,6 +132,9 @@ def test_adding_editing_skipping_and_deleting(page, chimed):
         page.click(f"#editor-days label:has([value={day}])")
     page.type("[name=label]", "Swim")
     page.pick("[name=sound]", "doorbell")
+    page.wait_text("[name=ring_for]", "One play, ")
+    assert page.find("[name=ring_for]").get_property("value") == "0s"
+    page.pick("[name=ring_for]", "10m")
     save_alarm(page)
     [alarm] = alarms(chimed)
     assert alarm | {"at": "06:45", "days": "mon-wed,sat", "label": "Swim", "sound": "doorbell",
@@ -186,6 +190,96 @@ def test_the_editor_ends_repeats_gives_up_a_date_and_shows_a_notice(page, chimed
     page.pick("[name=date]", "")
     save_alarm(page)
     assert chimed.get(path).json["at"] < "2100"
+
+
+@pytest.mark.thorough
+def test_the_editor_turns_each_kind_of_rule_into_the_next(page, start):
+    chimed = start(env=starting_at("2031-03-03 12:00:00"))
+    chimed.put("/v1/alarms/a", cron="0 7 * * *").ok()
+    page.open(chimed)
+    for kind, picks, rule in [
+        ("at", {"rhythm": "w", "count": "2", "from": "2031-03-11"},
+         {"at": "07:00", "every": "2w", "from": "2031-03-11"}),
+        ("at", {"rhythm": "d", "count": "3"}, {"at": "07:00", "every": "3d", "from": "2031-03-11"}),
+        ("at", {"from": "", "rhythm": "month", "days": "2nd Tue, last day"},
+         {"at": "07:00", "days": "2nd tue,last day"}),
+        ("sun", {"sun_minutes": "90", "sun": "sunset-", "not_after": "20:00",
+                 "location": "52.52, 13.41"},
+         {"at": "sunset-1h30m", "days": "2nd tue,last day", "not_after": "20:00"}),
+        ("sun", {"sun": "sunrise+"},
+         {"at": "sunrise+1h30m", "days": "2nd tue,last day", "not_after": "20:00"}),
+        ("gap", {"every": "45", "first": "13:00"},
+         {"at": "2031-03-03T13:00:00", "every": "45m", "not_after": "20:00"}),
+        ("gap", {"every": "2h", "not_after": ""}, {"at": "2031-03-03T13:00:00", "every": "2h"}),
+        ("in", {}, {"in": "5m"}),
+    ]:
+        page.click(".alarm .grow")
+        page.click(f"label:has([name=kind][value={kind}])")
+        for name, value in picks.items():
+            page.pick(f"#editor [name={name}]", value)
+        save_alarm(page)
+        alarm = chimed.get("/v1/alarms/a").ok()
+        names = "at in cron days every from until not_before not_after".split()
+        assert {name: alarm[name] for name in names if name in alarm} == rule
+        page.wait_text("#alarms", alarm["summary"])
+    assert chimed.get("/v1/settings").json["location"] == "52.52,13.41"
+
+
+def test_the_editor_shows_all_that_an_alarm_has(page, chimed):
+    chimed.put("/v1/calendars/term", "2090-01-01..2090-03-01\n").ok()
+    before = chimed.put("/v1/alarms/a", at="07:00", days="daily", only="term", sound="beep",
+                        repeat=3, priority="low", voice="bell", tz="Asia/Tokyo").ok()
+    page.emulate((320, 568))
+    page.open(chimed)
+    page.click(".alarm .grow")
+    assert page.text("#editor summary") == (
+        "More options · Timbre: Bell · Priority: Low · Times to play: 3 · Time zone: Asia/Tokyo "
+        "· Only on: term")
+    for button in "#editor-skip", "#editor-delete":
+        assert page.run("""const {x, y} = arguments[0].getBoundingClientRect();
+                           return arguments[0].contains(document.elementFromPoint(x + 20, y + 20))
+                        """, page.find(button))
+    save_alarm(page)
+    assert chimed.get("/v1/alarms/a").json == before
+
+
+def test_a_sound_that_plays_once_leaves_the_page_alone(page, chimed):
+    page.open(chimed)
+    for button, state in ("#playing-snooze", "snoozed"), ("#playing-stop", "done"):
+        chimed.put(f"/v1/alarms/{state}", {"in": "1ms", "notes": [[440, 600000]],
+                                           "label": f"Bell {state}"}).ok()
+        page.wait_text("#playing", f"Ringing: Bell {state}")
+        page.press(Keys.ESCAPE)
+        assert not page.shows("#ringing")
+        assert chimed.get(f"/v1/alarms/{state}").json["state"] == "ringing"
+        page.click(button)
+        chimed.wait_for(f"/v1/alarms/{state}", state=state)
+
+
+def test_the_night_clock_warns_and_gives_way_to_an_alarm(page, start):
+    chimed = start(env=starting_at("2031-03-03 23:48:00"))
+    chimed.post("/v1/alarms", at="07:00").ok()
+    page.open(chimed)
+    page.click("#open-night")
+    page.wait_text("#night", "Tomorrow 07:00")
+    assert page.text("#night-time") == page.text("#time")
+    chimed.put("/v1/alarms/now", {"in": "1ms"}).ok()
+    page.click("#stop")
+    chimed.patch("/v1/settings", volume=0).ok()
+    page.wait_text("#night", "The volume is at zero")
+    page.click("#night button")
+    page.wait_gone("#night")
+
+
+def test_it_warns_of_another_zone_and_can_go_on_a_home_screen(page, chimed):
+    page.open(chimed)
+    page.wait_text("#warning-zone", "set-timezone Pacific/Auckland")
+    page.emulate(zone="Europe/Paris")
+    page.open(chimed, "?from=homescreen")
+    assert not page.shows("#warning-zone")
+    manifest = page.driver.execute_cdp_cmd("Page.getAppManifest", {})
+    assert manifest["errors"] == []
+    assert manifest["manifest"]["startUrl"] == f"http://{HOST}:{chimed.port}/"
 
 
 def test_a_refusal_is_shown_in_the_form(page, chimed):
@@ -402,6 +496,20 @@ def test_it_asks_for_the_token_once(page, start):
     page.find("#unlock")
 
 
+def test_a_pairing_link_logs_in_and_leaves_no_trace(page, start):
+    page.expect_in_console("status of 401")
+    chimed = start(token="open+ses&me")
+    page.open(chimed, "#token=stale", link="locked")
+    page.wait_text("#notices", "not the token")
+    page.click("[name=show]")
+    page.find("#unlock [name=token][type=text]")
+    for fragment in "#token=open+ses%26me", "?again#token=stale":
+        page.open(chimed, fragment)
+        assert "token" not in page.driver.current_url
+    page.wait_text("#notices", "not the token")
+    page.open(chimed)
+
+
 def test_the_pc_is_live_and_its_piano_plays(page, start):
     chimed = start(env=starting_at("2031-03-03 15:03:00"))
     chimed.post("/v1/alarms", bcd="184530").ok()
@@ -495,3 +603,59 @@ def test_it_fits_any_screen_in_light_and_dark(page, chimed):
         colour = page.run("return getComputedStyle(document.body).backgroundColor")
         backgrounds.append(max(map(int, re.findall(r"\d+", colour))))
     assert backgrounds[0] < 40 and backgrounds[1] > 220
+
+
+@pytest.fixture(scope="module")
+def axe(tmp_path_factory):
+    """The source of axe-core."""
+    folder = tmp_path_factory.mktemp("axe")
+    for name in "package.json", "package-lock.json":
+        shutil.copy(ROOT / "clients" / "web" / name, folder)
+    subprocess.run("npm ci --ignore-scripts --no-audit --no-fund --prefer-offline".split(),
+                   cwd=folder, check=True, timeout=600)
+    return (folder / "node_modules" / "axe-core" / "axe.min.js").read_text()
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("size, scheme", [(PHONE, "light"), (DESKTOP, "dark")])
+def test_axe_finds_nothing(page, start, axe, size, scheme):
+    found = {}
+
+    def check(selector):
+        page.find(selector)
+        for rule in page.run("return axe.run({preload: false}).then((run) => run.violations)"):
+            found[selector, rule["id"]] = [(node["target"], node["failureSummary"])
+                                           for node in rule["nodes"]]
+
+    page.expect_in_console("status of 401")
+    chimed = start(token="secret")
+    chimed.put("/v1/alarms/a", at="07:00", days="mon-fri", label="Work").ok()
+    chimed.put("/v1/alarms/b", at="08:00", days="sat", enabled=False).ok()
+    chimed.put("/v1/alarms/c", {"in": "1h"}).ok()
+    chimed.patch("/v1/settings", volume=0, quiet="22:00-07:00").ok()
+    page.emulate(size, scheme)
+    page.open(chimed, link="locked")
+    page.run(axe)
+    check("#unlock")
+    page.open(chimed, "#token=secret")
+    chimed.put("/v1/alarms/now", {"in": "1ms"}).ok()
+    check("#ringing")
+    page.click("#snooze")
+    chimed.post("/v1/ring", label="Ann", priority="high", ring_for="10m").ok()
+    check("#playing")
+    page.click("[data-id=a] .grow")
+    page.click("#editor summary")
+    for kind in "at", "sun", "gap", "in":
+        page.click(f"label:has([name=kind][value={kind}])")
+        check(f"[data-for={kind}]")
+    page.press(Keys.ESCAPE)
+    for button, dialog in ("#add-sound", "#upload"), ("#add-webhook", "#webhook"):
+        page.click(button)
+        check(dialog)
+        page.press(Keys.ESCAPE)
+    page.click("#open-night")
+    check("#night")
+    page.click("#night button")
+    page.click("#pc-tab")
+    check("#waveform .trace")
+    assert not found, "\n".join(map(str, found.items()))

@@ -7,7 +7,7 @@ from harness import ROOT
 WEB = ROOT / "clients" / "web"
 FOR_CHECKERS_ONLY = {"eslint.config.js", "types.js"}
 TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml",
-         ".html": "text/html"}
+         ".html": "text/html", ".png": "image/png", ".webmanifest": "application/manifest+json"}
 FILES = {"/" if file.name == "index.html" else f"/web/{file.name}": file for file in WEB.iterdir()
          if file.suffix in TYPES and file.name not in FOR_CHECKERS_ONLY}
 
@@ -46,6 +46,11 @@ def test_a_current_copy_is_not_sent_again(shared_chimed):
     assert revalidate(page.headers["ETag"]) == (200, script.body)
 
 
+def test_a_query_does_not_matter(shared_chimed):
+    reply = shared_chimed.get("/?utm_source=homescreen&%zz")
+    assert (reply.status, reply.body) == (200, FILES["/"].read_bytes())
+
+
 def test_other_files_are_not_served(shared_chimed):
-    for name in "package.json", "index.html", "..%2Fmain.js":
+    for name in "package.json", "types.js", "eslint.config.js", "index.html", "..%2Fmain.js":
         assert "no file" in shared_chimed.get(f"/web/{name}").problem(404)["detail"]
