@@ -34,3 +34,4 @@ foreach(name bare_server render_ring)
 endforeach()
 
 add_subdirectory(fuzz)
+add_subdirectory(simulation)
