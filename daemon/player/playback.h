@@ -39,7 +39,8 @@ struct Playback {
     int64_t patience_ns;
     int64_t played_ns, playing_since_ns; // the first leaves out the present spell
     int64_t waited_ns;                   // from when it was due until it first played
-    bool audible;                        // it has played at a volume above 0
+    bool sounding;                       // it plays at a volume above 0, on an output that works
+    bool audible;                        // it has done so
     bool lapsed;
     GSList *watches;
 };

@@ -22,30 +22,37 @@ void queue_clear(Queue *queue) {
 }
 
 static int64_t played_ns(const Playback *playback, int64_t now_ns) {
-    bool playing = playback->state == PLAYBACK_PLAYING;
-    return playback->played_ns + (playing ? MAX(now_ns - playback->playing_since_ns, 0) : 0);
+    return playback->played_ns +
+           (playback->sounding ? MAX(now_ns - playback->playing_since_ns, 0) : 0);
 }
 
 int64_t queue_heard_ns(const Playback *playback, int64_t now_ns) {
     return playback->audible ? MAX(played_ns(playback, now_ns), 1) : 0;
 }
 
-static void note_audible(const Queue *queue, Playback *playback) {
-    playback->audible |= playback->state == PLAYBACK_PLAYING && queue->master_volume &&
-                         playback->track->sound.volume;
+static bool has_volume(const Queue *queue, const Playback *playback) {
+    return queue->master_volume && playback->track->sound.volume;
+}
+
+// A device that has failed is still tried, and takes the first frames without playing them.
+static void note_sounding(const Queue *queue, Playback *playback, int64_t now_ns) {
+    bool sounding =
+        playback->state == PLAYBACK_PLAYING && has_volume(queue, playback) && !queue->output_error;
+    if (sounding == playback->sounding)
+        return;
+    playback->played_ns = played_ns(playback, now_ns);
+    playback->playing_since_ns = now_ns;
+    playback->sounding = sounding;
+    playback->audible = sounding || playback->played_ns || playback_ended(playback);
 }
 
 void queue_set_volume(Queue *queue, int master_volume) {
     queue->master_volume = master_volume;
-    for (GList *link = queue->active.head; link; link = link->next)
-        note_audible(queue, link->data);
 }
 
 static void set_state(Queue *queue, Playback *playback, PlaybackState state, int64_t now_ns) {
-    playback->played_ns = played_ns(playback, now_ns);
-    playback->playing_since_ns = now_ns;
     playback->state = state;
-    note_audible(queue, playback);
+    note_sounding(queue, playback, now_ns);
     PlaybackChange *change = g_new(PlaybackChange, 1);
     *change =
         (PlaybackChange){g_rc_box_acquire(playback), state, playback_json(playback, queue->zone)};
@@ -149,6 +156,8 @@ void queue_report(Queue *queue, const Report *report) {
                   report->time_ns);
         break;
     default:
+        // A short sound can end before it is known that the device works again.
+        playback->audible |= has_volume(queue, playback);
         queue_end(queue, playback, PLAYBACK_DONE, NULL, report->time_ns);
     }
 }
@@ -224,10 +233,12 @@ int64_t queue_sweep(Queue *queue, int64_t now_ns) {
     for (GList *link = queue->active.head, *next; link; link = next) {
         next = link->next;
         Playback *playback = link->data;
+        note_sounding(queue, playback, now_ns);
         bool due = playback->due_ns <= now_ns;
         int64_t deadline_ns = due ? judge(queue, playback, first, now_ns) : playback->due_ns;
         next_ns = MIN(next_ns, deadline_ns);
-        if (due && !first && !playback_ended(playback))
+        // With no output, nothing has the speaker.
+        if (due && !first && !playback_ended(playback) && !queue->output_error)
             first = playback;
     }
     return next_ns;

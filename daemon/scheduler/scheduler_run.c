@@ -214,6 +214,10 @@ void scheduler_playback_ended(Scheduler *scheduler, int64_t playback, RingEnd en
         scheduler_file(scheduler, alarm, now_ns);
         return;
     }
-    scheduler_silence(scheduler, alarm);
-    scheduler_conclude(scheduler, alarm, (AlarmNews){TYPES[end], .reason = reason}, now_ns);
+    // A ring that broke off has still failed, since it may have woken nobody.
+    g_autofree char *in_part = scheduler_silence(scheduler, alarm) && end == RING_UNHEARD
+                                   ? g_strconcat(reason, "; only part of it was heard", NULL)
+                                   : NULL;
+    scheduler_conclude(scheduler, alarm, (AlarmNews){TYPES[end], .reason = in_part ?: reason},
+                       now_ns);
 }

@@ -55,12 +55,13 @@ bool scheduler_note_heard(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     sounding->noted_ns += more_ns;
     sounding->check_ns = now_ns + MAX(sounding->noted_ns ? scheduler->options.grace_ns / 4 : 0,
                                       SHORTEST_HEARTBEAT_NS);
-    if (more_ns <= 0)
-        return false;
+    // It is less once the device turns out to have stalled.
     AlarmProgress *progress = &alarm->progress;
-    progress->ring_ns = now_ns - (progress->alive_ns - progress->ring_ns) - more_ns;
-    progress->alive_ns = now_ns;
-    return true;
+    int64_t heard_ns = progress->alive_ns - progress->ring_ns + more_ns;
+    if (more_ns > 0)
+        progress->alive_ns = now_ns;
+    progress->ring_ns = progress->alive_ns - heard_ns;
+    return more_ns != 0;
 }
 
 void scheduler_forget_playback(Scheduler *scheduler, Alarm *alarm) {
@@ -70,15 +71,16 @@ void scheduler_forget_playback(Scheduler *scheduler, Alarm *alarm) {
 }
 
 bool scheduler_silence(Scheduler *scheduler, Alarm *alarm) {
-    bool heard =
-        alarm->progress.ring_ns == NEVER || alarm->progress.alive_ns > alarm->progress.ring_ns;
+    int64_t heard_ns = alarm->progress.alive_ns - alarm->progress.ring_ns;
     if (alarm->playback) {
-        heard |= scheduler->hooks.heard_ns(scheduler->hooks.context, alarm->playback) > 0;
+        heard_ns += scheduler->hooks.heard_ns(scheduler->hooks.context, alarm->playback) -
+                    sounding_of(scheduler, alarm)->noted_ns;
         scheduler->hooks.withdraw(scheduler->hooks.context, alarm->playback);
         scheduler_forget_playback(scheduler, alarm);
     }
     if (alarm->turn)
         g_queue_delete_link(&scheduler->waiting, g_steal_pointer(&alarm->turn));
+    bool heard = alarm->progress.ring_ns == NEVER || heard_ns > 0;
     alarm->progress.ring_ns = alarm->progress.alive_ns = NEVER;
     alarm->unreadable = false;
     g_hash_table_remove(scheduler->late, alarm);

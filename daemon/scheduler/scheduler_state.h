@@ -46,7 +46,7 @@ int64_t scheduler_ring_check_ns(const Scheduler *scheduler, const Alarm *alarm);
 
 void scheduler_wait_turn(Scheduler *scheduler, Alarm *alarm);
 void scheduler_add_playback(Scheduler *scheduler, Alarm *alarm, int64_t playback, int64_t now_ns);
-// Brings its progress up to date with what has been heard. Returns whether that was more.
+// Brings its progress up to date with what has been heard. Returns whether that changed it.
 bool scheduler_note_heard(Scheduler *scheduler, Alarm *alarm, int64_t now_ns);
 void scheduler_forget_playback(Scheduler *scheduler, Alarm *alarm);
 // Gives a ringing alarm the playback of its cue, or else a place in the wait for one.
