@@ -140,8 +140,7 @@ void alarms_follow_location(Alarms *alarms) {
 static RingEnd ring_end(const Alarms *alarms, const Playback *playback) {
     if (!playback_unheard(playback))
         return playback->state == PLAYBACK_DONE ? RING_DONE : RING_STOPPED;
-    g_autoptr(cJSON) output = player_output_json(alarms->services->player);
-    bool output_works = cJSON_IsTrue(json_get(output, "ok"));
+    bool output_works = !player_output_error(alarms->services->player);
     return playback->state == PLAYBACK_FAILED && output_works ? RING_UNREADABLE : RING_UNHEARD;
 }
 

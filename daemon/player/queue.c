@@ -145,6 +145,12 @@ void queue_report(Queue *queue, const Report *report) {
         set_state(queue, playback, PLAYBACK_PLAYING, report->time_ns);
         break;
     case REPORT_PAUSED:
+        // A stall is dated from its start, which may be before the sound was muted.
+        if (!playback->sounding && report->time_ns < playback->playing_since_ns) {
+            playback->played_ns -=
+                MIN(playback->playing_since_ns - report->time_ns, playback->played_ns);
+            playback->audible = playback->played_ns > 0;
+        }
         set_state(queue, playback, PLAYBACK_QUEUED, report->time_ns);
         break;
     case REPORT_INTERRUPTED:

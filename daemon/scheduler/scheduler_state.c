@@ -6,6 +6,7 @@
 // A one-off that is missed by this much met a wrong clock, and is kept for when that is mended.
 #define UNBELIEVABLY_LATE_NS (365 * NS_PER_DAY)
 #define SHORTEST_HEARTBEAT_NS NS_PER_S
+#define SHORTEST_WAIT_NS (2 * NS_PER_S)
 #define URGENT_RANK (INT64_MIN / 2)
 
 void scheduler_drop_cue(Scheduler *scheduler, Alarm *alarm) {
@@ -115,7 +116,11 @@ int64_t scheduler_clearing_ns(const Scheduler *scheduler, const Alarm *alarm) {
 int64_t scheduler_ring_check_ns(const Scheduler *scheduler, const Alarm *alarm) {
     if (alarm->playback)
         return sounding_of(scheduler, alarm)->check_ns;
-    return alarm->turn ? alarm->progress.alive_ns + scheduler->options.grace_ns : NEVER;
+    if (!alarm->turn)
+        return NEVER;
+    // One that began at the very end of that time still needs a moment for its sound to be made.
+    const int64_t *late_ns = g_hash_table_lookup(scheduler->late, alarm);
+    return alarm->progress.alive_ns + MAX(scheduler->options.grace_ns, *late_ns + SHORTEST_WAIT_NS);
 }
 
 void scheduler_file(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {

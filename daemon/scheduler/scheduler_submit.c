@@ -2,6 +2,9 @@
 // holds a score and lengthens its every decision. Further rings wait their turn here.
 #include "scheduler/scheduler_state.h"
 
+// For one that was cut off at its very end. No length at all would play the sound through.
+#define SHORTEST_RING_NS (50 * NS_PER_MS)
+
 enum {
     CUES_MAX = 16,
     SOUNDING_USUAL = 32, // beyond these, a crowd that waits leaves room for cues and urgent rings
@@ -32,7 +35,7 @@ static bool submit_waiting(Scheduler *scheduler, int64_t now_ns) {
     int64_t left_ns = whole_ns - (progress->alive_ns - progress->ring_ns);
     RingOrder order = {
         .due_ns = MIN(progress->ring_ns, now_ns),
-        .ring_for_ns = left_ns > 0 ? MIN(left_ns, whole_ns) : whole_ns,
+        .ring_for_ns = MIN(MAX(left_ns, SHORTEST_RING_NS), whole_ns),
         .patience_ns = progress->alive_ns + scheduler->options.grace_ns - now_ns,
         .built_in = alarm->unreadable,
     };
