@@ -20,6 +20,7 @@ static int64_t play(void *context, const Alarm *alarm, RingOrder order,
     World *world = context;
     Play playback = {.start_ns = MAX(order.due_ns, world->now_ns), .built_in = order.built_in};
     playback.end_ns = playback.start_ns + (order.ring_for_ns ? order.ring_for_ns : SOUND_NS);
+    playback.patience_ns = order.patience_ns;
     g_strlcpy(playback.id, alarm->id, sizeof playback.id);
     g_array_append_val(world->open, world->plays->len);
     return g_array_append_val(world->plays, playback)->len;
@@ -40,12 +41,18 @@ static void withdraw(void *context, int64_t id) {
 static int64_t heard_ns(void *context, int64_t id) {
     const World *world = context;
     const Play *playback = &g_array_index(world->plays, Play, id - 1);
-    return playback->start_ns > world->now_ns ? 0 : MAX(world->now_ns - playback->start_ns, 1);
+    bool unheard = world->deaf || playback->start_ns > world->now_ns;
+    return unheard ? 0 : MAX(world->now_ns - playback->start_ns, 1);
+}
+
+static bool lapsed(void *context, int64_t id G_GNUC_UNUSED) {
+    return ((World *)context)->cues_lapse;
 }
 
 static void announce(void *context, const Alarm *alarm, AlarmNews news) {
     World *world = context;
     Told told = {.news = news, .time_ns = world->now_ns};
+    g_strlcpy(told.reason, g_steal_pointer(&told.news.reason) ?: "", sizeof told.reason);
     g_strlcpy(told.id, alarm->id, sizeof told.id);
     g_array_append_val(world->told, told);
 }
@@ -90,9 +97,10 @@ static void boot(World *world) {
     world->timekeeper = timekeeper_new(world->context.host_zone, world->now_ns);
     world->calendars = calendar_set_new();
     world->context.calendars = world->calendars.by_name;
-    world->scheduler = scheduler_new(&world->context, (SchedulerOptions){GRACE_NS, NS_PER_MINUTE},
-                                     (SchedulerHooks){load_rtc, wake_at, play, withdraw, heard_ns,
-                                                      announce, save, .context = world});
+    world->scheduler =
+        scheduler_new(&world->context, (SchedulerOptions){world->grace_ns, NS_PER_MINUTE},
+                      (SchedulerHooks){load_rtc, wake_at, play, withdraw, heard_ns, announce, save,
+                                       world, lapsed});
     if (!(world->store = store_open(world->folder, &fault)) ||
         !rows_read_calendars(world->store, &world->calendars, &fault) ||
         !rows_read_alarms(world->store, world->context.host_zone,
@@ -116,6 +124,7 @@ World *world_new(const char *time) {
     World *world = g_new0(World, 1);
     world->context.host_zone = g_time_zone_new_identifier("Europe/Berlin");
     world->now_ns = world_instant(world, time);
+    world->grace_ns = GRACE_NS;
     world->folder = scratch_new();
     world->unsaved = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     world->plays = g_array_new(false, false, sizeof(Play));
@@ -227,7 +236,7 @@ void world_live(World *world, const char *until) {
     world_live_ns(world, until_ns);
 }
 
-void world_step_ns(World *world, int64_t to_ns) {
+static void jump(World *world, int64_t to_ns, bool slept) {
     int64_t step_ns = to_ns - world->now_ns;
     for (guint i = 0; i < world->open->len; i++) {
         play_at(world, i)->start_ns += step_ns;
@@ -235,9 +244,17 @@ void world_step_ns(World *world, int64_t to_ns) {
     }
     world->now_ns = to_ns;
     timekeeper_set(&world->timekeeper, world->context.host_zone, to_ns);
-    scheduler_clock_changed(world->scheduler, step_ns, 0, to_ns);
+    scheduler_clock_changed(world->scheduler, step_ns, slept ? step_ns : 0, to_ns);
     world_run(world);
     world_live_ns(world, to_ns);
+}
+
+void world_step_ns(World *world, int64_t to_ns) {
+    jump(world, to_ns, false);
+}
+
+void world_sleep(World *world, const char *until) {
+    jump(world, world_instant(world, until), true);
 }
 
 void world_step(World *world, const char *to) {

@@ -15,18 +15,23 @@
 typedef struct {
     char id[16];
     int64_t start_ns, end_ns; // move with a step of the clock, as real time does
+    int64_t patience_ns;
     bool built_in, over;
 } Play;
 
 typedef struct {
     char id[16];
-    AlarmNews news;
+    AlarmNews news; // without its reason, which is only lent
+    char reason[80];
     int64_t time_ns;
 } Told;
 
 typedef struct {
     int64_t now_ns;
+    int64_t grace_ns; // from the next start on
     bool clock_trusted;
+    bool deaf;       // nothing that plays is heard
+    bool cues_lapse; // the player comes to them too late
     RuleContext context;
     CalendarSet calendars;
     Timekeeper timekeeper;
@@ -61,6 +66,7 @@ void world_live_ns(World *world, int64_t until_ns);
 void world_live(World *world, const char *until);
 void world_step_ns(World *world, int64_t to_ns);
 void world_step(World *world, const char *to);
+void world_sleep(World *world, const char *until);
 void world_move(World *world, const char *zone);
 // Cuts the power, and starts again with the clock at that time.
 void world_reboot_ns(World *world, int64_t time_ns);
