@@ -160,10 +160,11 @@ static void on_playback(void *context, const Playback *playback) {
     } else if (end == RING_STOPPED && !playback->audible && !reason) {
         reason = "none of it had been heard";
     } else if (end == RING_DONE && waited_ns > NOTED_WAIT_NS) {
-        reason = lateness = g_strdup_printf("it had to wait %s for the speaker",
-                                            duration_format(waited_ns / NS_PER_S * NS_PER_S).text);
+        lateness = g_strdup_printf("it had to wait %s for the speaker",
+                                   duration_format(waited_ns / NS_PER_S * NS_PER_S).text);
     }
-    scheduler_playback_ended(alarms->scheduler, playback->id, end, reason, now_ns(alarms));
+    scheduler_playback_ended(alarms->scheduler, playback->id, end, lateness ?: reason,
+                             now_ns(alarms));
     run(alarms);
 }
 
