@@ -143,6 +143,13 @@ static bool is_far_from_zone(Place location, GTimeZone *zone) {
            ABS(zone_second_of_day(zone, noon_s * NS_PER_S) - S_PER_DAY / 2) > FURTHEST_NOON_S;
 }
 
+// "8pm-9:00" is read as one hour, but may mean the night.
+static bool may_mean_morning(const char *quiet, const Settings *settings) {
+    const char *mark = quiet ? strcasestr(quiet, "pm") : NULL;
+    return mark && !strpbrk(mark + 2, "mM") && settings->quiet_from_s >= 18 * 3600 &&
+           settings->quiet_until_s > settings->quiet_from_s;
+}
+
 static cJSON *apply_patch(StoredChange *change) {
     Patch *patch = (Patch *)change;
     if (patch->differs) {
@@ -152,6 +159,9 @@ static cJSON *apply_patch(StoredChange *change) {
     cJSON *json = settings_json(&patch->settings);
     if (fields_has(change->fields, "volume") && patch->settings.volume == 1)
         json_add_text(json, "notice", "volume goes up to 100, so 1 will hardly be heard");
+    else if (may_mean_morning(json_get_text(change->fields, "quiet"), &patch->settings))
+        json_add_text(json, "notice",
+                      "these quiet hours end the same evening; for the morning, add am");
     else if (fields_has(change->fields, "location") &&
              is_far_from_zone(patch->settings.location, clock_zone(change->services->clock)))
         json_add_text(json, "notice",

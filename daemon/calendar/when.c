@@ -67,7 +67,10 @@ static bool may_be_range(const char *at, bool by_machine, const Parts *parts) {
         return false;
     int64_t value;
     int digits = scan_digits(&at, &value);
-    if (digits > 1 && (by_machine || (is_apart && digits == 4)))
+    // No range is written as "03:30 -05:00" or "03:30-0500".
+    bool has_colon = memchr(parts->time_start, ':', (size_t)(parts->time_end - parts->time_start));
+    bool is_lopsided = parts->date.year && (is_apart || (digits == 4 && has_colon));
+    if (digits > 1 && (by_machine || is_lopsided || (is_apart && digits == 4)))
         return false;
     bool is_earlier = (digits == 4 ? value / 100 : value) < parts->time.ns / NS_PER_HOUR;
     bool is_plain = parts->date.year && digits > 1 && (!parts->time.has_half || value < 10);
@@ -405,6 +408,7 @@ bool when_parse_weekly(const char *text, GTimeZone *zone, int64_t now_unix_ns, W
     read.local_ns = day * NS_PER_DAY + parts.time.ns;
     // While an hour is being repeated, the next 02:30 may be the second one.
     read.is_fixed |= !read.has_day && when_unix_ns(read, zone) <= now_unix_ns;
+    read.has_day |= parts.is_tonight;
     *when = read;
     *weekly = (Weekly){parts.days.weekdays, parts.time.ns, parts.is_unsure};
     return true;

@@ -148,6 +148,13 @@ def test_the_failure_recipe_sounds_when_a_service_fails(pi):
                            for each in pi.get("/v1/playbacks")["playbacks"]), "the failure's sound")
 
 
+def test_speech_works_in_the_sandbox(builder):
+    builder.read_token()
+    builder.configure("output = wav:/var/lib/chimed/heard.wav")
+    playback = builder.post("/v1/say", say="Good morning", wait=True)
+    assert playback["state"] == "done" and playback["duration_ms"] > 500
+
+
 def test_https_works_in_the_sandbox(pi):
     cert, key = pi.root / "etc/chimed/cert.pem", pi.root / "etc/chimed/key.pem"
     run("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",

@@ -129,3 +129,8 @@ def test_a_refused_edit_leaves_the_alarm_ringing(chimed, bad):
     path = ring_now(chimed, tune="T120 CDE", ring_for="1m")
     chimed.patch(path, bad | {"enabled": False}).problem()
     assert chimed.get(path).ok()["state"] == "ringing"
+
+
+def test_tonight_moves_a_one_off_from_a_later_day(chimed):
+    chimed.put("/v1/alarms/a", at="2090-01-01 07:00").ok()
+    assert not chimed.patch("/v1/alarms/a", at="tonight 1am").ok()["next"].startswith("2090")

@@ -36,6 +36,8 @@ def test_the_man_page_has_every_command_and_option():
 def test_the_examples_in_the_help_work(launch, tmp_path):
     chimed = launch("--output", "null")
     ctl(chimed, "calendar", "set", "holidays", "2030-01-01")
+    (tmp_path / "us.ics").write_text("BEGIN:VCALENDAR\nBEGIN:VEVENT\nDTSTART:20300704\n"
+                                     "SUMMARY:Federal holiday\nEND:VEVENT\nEND:VCALENDAR\n")
     examples = re.findall(r"^  chimectl (.*)", "".join(help_of_each_command().values()), re.M)
     assert len(examples) > 15
     for words in map(shlex.split, examples):

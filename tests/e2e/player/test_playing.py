@@ -118,3 +118,8 @@ def test_sigterm_fades_the_sound_and_answers_whoever_waits(chimed):
 def test_a_sound_at_master_volume_0_says_so(chimed):
     chimed.patch("/v1/settings", volume=0).ok()
     assert "volume is 0" in chimed.post("/v1/tone").ok(202)["notice"]
+
+
+def test_quiet_hours_that_may_mean_the_night_get_a_notice(chimed):
+    assert "add am" in chimed.patch("/v1/settings", quiet="8pm-9:00").ok()["notice"]
+    assert "notice" not in chimed.patch("/v1/settings", quiet="8pm-9pm").ok()
