@@ -103,6 +103,9 @@ static bool open_output(OutputPump *pump, Fault *fault) {
     pump->open = true;
     pump->written_frames = pump->release_frame = 0;
     pump->lead_in_frames = rescale_up(pump->lead_in_ns, NS_PER_S, FRAMES_PER_S);
+    // Or each try at a device that is still stalled would use up some of the sound.
+    if (pump->suspect)
+        pump->lead_in_frames = MAX(pump->lead_in_frames, pump->output->buffer_frames);
     pump->progress_ns = clock_monotonic_ns();
     if (!pump->suspect)
         note_working(pump, pump->progress_ns);
