@@ -30,6 +30,8 @@ def ring_now(daemon, name="wake", **fields):
     path = f"/v1/alarms/{name}"
     daemon.put(path, {"in": "50ms"} | fields).ok(201)
     wait_until(lambda: (playing(daemon) or {}).get("alarm") == name, "the alarm to be heard")
+    # Its sound is handed to the device a moment before it is due.
+    wait_until(lambda: daemon.get(path).ok()["state"] != "scheduled", "the alarm to ring")
     return path
 
 

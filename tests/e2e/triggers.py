@@ -20,10 +20,7 @@ class Bell(Daemon):
         return self.request(method, path, body, {"Authorization": "none"} | (headers or {}))
 
     def ring_alarm(self, name="wake", **fields):
-        """Its sound is handed to the device a moment before it counts as ringing."""
-        path = ring_now(self, name, **fields)
-        self.wait_for(path, state="ringing")
-        return path
+        return ring_now(self, name, **fields)
 
     def active(self):
         return [each for each in self.get("/v1/playbacks").ok()["playbacks"]
