@@ -106,7 +106,7 @@ static Incoming *begin(Calls *calls, const struct sip_msg *invite, const char *c
         GList *oldest = calls->incoming.head;
         while (oldest && ((Incoming *)oldest->data)->ringing)
             oldest = oldest->next;
-        forget((oldest ?: calls->incoming.head)->data);
+        forget(oldest ? oldest->data : g_queue_peek_head(&calls->incoming));
     }
     Incoming *call = g_new(Incoming, 1);
     *call = (Incoming){calls,
@@ -209,7 +209,7 @@ Calls *calls_new(const Config *config, Newsfeed *feed) {
 
 void calls_free(Calls *calls) {
     while (calls->incoming.head)
-        forget(calls->incoming.head->data);
+        forget(g_queue_peek_head(&calls->incoming));
     g_free(calls->complaint);
     g_free(calls);
 }

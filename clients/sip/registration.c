@@ -89,7 +89,7 @@ static void send_request(Registration *self) {
                     config->user, config->domain, self->tag, config->user, config->domain,
                     self->call_id, ++self->sequence, self->leaving ? 0 : self->life_s,
                     self->contact);
-    if (self->bound && !g_str_equal(self->bound, self->contact))
+    if (self->bound && g_strcmp0(self->bound, self->contact))
         g_string_append_printf(headers, "Contact: <%s>;expires=0\r\n", self->bound);
     for (size_t i = 0; i < G_N_ELEMENTS(HEADERS); i++) {
         if (!self->challenges[i].nonce)

@@ -15,15 +15,15 @@ typedef struct Registration Registration;
 typedef void (*Registered)(void *context, const struct sip_msg *reply, uint32_t granted_s,
                            const Fault *fault);
 
-Registration *registration_new(const Config *config, Registered done, void *context);
-void registration_free(Registration *registration);
+Registration *self_new(const Config *config, Registered done, void *context);
+void registration_free(Registration *self);
 
 // Calls `done` once, perhaps before it returns. With `leaving`, it removes the registration.
-void registration_start(Registration *registration, struct sip *sip, enum sip_transp transport,
+void registration_start(Registration *self, struct sip *sip, enum sip_transp transport,
                         const struct sa *server, bool leaving);
 // `done` is not called. Call it before `sip` is freed.
-void registration_abandon(Registration *registration);
+void registration_abandon(Registration *self);
 // For when we listen somewhere new.
-void registration_forget_contact(Registration *registration);
+void registration_forget_contact(Registration *self);
 // Our URI.
-const char *registration_contact(const Registration *registration);
+const char *registration_contact(const Registration *self);

@@ -58,12 +58,10 @@ static void on_reply(void *context, Reply *reply, const Fault *fault) {
                    reply->status != 403 && reply->status != 429;
     ring->simplified =
         refused && simplify(ring->ringer, ring->stopping ? ring->stop : ring->start, reply, fault);
-    if (ring->simplified) {
+    if (ring->simplified || (ring->stop && !ring->stopping)) {
         ring->due_ns = 0;
     } else if (ring->stopping && (!fault || now_ns >= ring->deadline_ns)) {
         forget(ring);
-    } else if (ring->stop && !ring->stopping) {
-        ring->due_ns = 0;
     } else if (fault) {
         log_if_new(&ring->ringer->bridge->trouble, fault->detail);
         ring->due_ns = now_ns + RETRY_NS;
@@ -186,7 +184,7 @@ void ringer_free(Ringer *ringer) {
         client_poll(ringer->bridge->daemon, NULL, 0, 100);
     }
     while (ringer->rings.head)
-        forget(ringer->rings.head->data); // NOLINT(clang-analyzer-unix.Malloc): it is unlinked
+        forget(g_queue_peek_head(&ringer->rings));
     g_free(ringer->complaint);
     g_free(ringer);
 }
