@@ -15,7 +15,7 @@ typedef struct Registration Registration;
 typedef void (*Registered)(void *context, const struct sip_msg *reply, uint32_t granted_s,
                            const Fault *fault);
 
-Registration *self_new(const Config *config, Registered done, void *context);
+Registration *registration_new(const Config *config, Registered done, void *context);
 void registration_free(Registration *self);
 
 // Calls `done` once, perhaps before it returns. With `leaving`, it removes the registration.

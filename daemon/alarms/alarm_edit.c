@@ -163,7 +163,7 @@ static AlarmProgress fresh_progress(const Edit *edit, const Alarm *old, const Ru
     if (old && rule->kind == RULE_SUN)
         alarm_progress_set_skip(&progress, rule_zone(rule, context->host_zone),
                                 alarm_carried_skip_ns(old, rule, context));
-    if (edit->sign)
+    if (edit->old && edit->sign)
         progress.countdown_ns =
             edit->old->occurrence_ns + edit->added_ns + (asked_ns - edit->now_ns);
     return progress;
