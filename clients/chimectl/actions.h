@@ -17,6 +17,11 @@ ShowReply show_alarm_line, show_alarm, show_alarms, show_upcoming, show_set_alar
 RunCommand run_calendar_set;
 ShowReply show_calendars, show_calendar, show_stored_calendar;
 
+// timetables.c
+RunCommand run_timetable_set, run_day_show, run_day_set, run_day_list;
+ShowReply show_timetables, show_timetable, show_timetable_line, show_day, show_given_day,
+    show_days_taken_back, show_days;
+
 // sounds.c
 RunCommand run_tone, run_ring, run_say, run_play, run_sound_add;
 ShowReply show_sounds, show_stored_sound;

@@ -4,6 +4,7 @@
 
 #define PLAYING "style play"
 #define ALARM "alarm source style"
+#define TIMETABLE "timetable source style"
 
 // clang-format off
 const Command COMMANDS[] = {
@@ -74,6 +75,35 @@ const Command COMMANDS[] = {
      "GET", "/v1/playbacks/{}", .show = show_members},
     {"playback stop", "PLAYBACK...", "stop these alone", NULL,
      "DELETE", "/v1/playbacks/{}", .show = show_playback_line},
+
+    {"timetable list", "", "list the timetables", NULL,
+     "GET", "/v1/timetables", show_timetables, .heading = "Bells"},
+    {"timetable show", "TIMETABLE", "print a timetable's bells", NULL,
+     "GET", "/v1/timetables/{}", .show = show_timetable},
+    {"timetable set", "TIMETABLE FILE|ROW|-...", "store a day's bells", TIMETABLE,
+     "PUT", "/v1/timetables/{}", show_timetable_line, run_timetable_set,
+     .examples = "timetable set normal '8:30 Lessons' '12:25-1:15 Lunch' --days mon-fri\n"
+                 "timetable set short '8:30 Lessons' '12:00 Home' --preview"},
+    {"timetable edit", "TIMETABLE [FILE|ROW|-...]", "change one; '' removes a field", TIMETABLE,
+     "PATCH", "/v1/timetables/{}", show_timetable_line, run_timetable_set,
+     .examples = "timetable edit normal --days mon-thu --volume 60"},
+    {"timetable rm", "TIMETABLE...", "delete timetables", NULL,
+     "DELETE", "/v1/timetables/{}", .show = show_removed},
+    {"timetable skip", "TIMETABLE...", "leave out the next bell", NULL,
+     "POST", "/v1/timetables/{}/skip", .show = show_timetable_line},
+    {"timetable unskip", "TIMETABLE...", "take a skip back", NULL,
+     "DELETE", "/v1/timetables/{}/skip", .show = show_timetable_line},
+    {"timetable ring", "TIMETABLE", "ring its bell now", NULL,
+     "POST", "/v1/timetables/{}/ring", .show = show_playback_line},
+    {"day list", "", "list each day's timetable, for a month", "days",
+     "GET", "/v1/days", show_days, .run = run_day_list},
+    {"day show", "[DATE...]", "list what rings today, or on a date", NULL,
+     "GET", "/v1/days/{}", show_day, .run = run_day_show},
+    {"day set", "DATES TIMETABLE|none", "give DATE or DATE..DATE a timetable", NULL,
+     "PUT", "/v1/days/{}", show_given_day, run_day_set,
+     .examples = "day set today none\nday set 2030-06-03..2030-06-07 normal"},
+    {"day rm", "DATES...", "take that back", NULL,
+     "DELETE", "/v1/days/{}", .show = show_days_taken_back},
 
     {"calendar list", "", "list the calendars", NULL,
      "GET", "/v1/calendars", show_calendars, .heading = "Calendars"},

@@ -7,9 +7,8 @@
 static const struct {
     const char *placeholder, *list, *member;
 } LISTED[] = {
-    {"ALARM", "alarms", "id"},
-    {"SOUND", "sounds", "name"},
-    {"CALENDAR", "calendars", "name"},
+    {"ALARM", "alarms", "id"},         {"SOUND", "sounds", "name"},
+    {"CALENDAR", "calendars", "name"}, {"TIMETABLE", "timetables", "name"},
     {"PLAYBACK", "playbacks", "id"},
 };
 

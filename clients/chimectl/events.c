@@ -57,9 +57,10 @@ bool run_history(Job *job, Fault *fault) {
 
 void show_event(Job *job, const cJSON *event) {
     // The members that say what happened, in the order shown. --json has the rest.
-    static const char *const TELLING[] = {
-        "alarm", "id",      "calendar", "sound",  "name", "label", "ticks",  "volume",
-        "quiet", "step_ms", "zone",     "bridge", "key",  "error", "reason", "notice"};
+    static const char *const TELLING[] = {"alarm",    "timetable", "from",    "until", "id",
+                                          "calendar", "sound",     "name",    "label", "ticks",
+                                          "volume",   "quiet",     "step_ms", "zone",  "bridge",
+                                          "key",      "error",     "reason",  "notice"};
     const char *type = member(job, event, "type");
     g_autoptr(GString) details = g_string_new(NULL);
     for (size_t i = 0; i < G_N_ELEMENTS(TELLING); i++) {
@@ -68,14 +69,14 @@ void show_event(Job *job, const cJSON *event) {
             g_string_append_printf(details, "  %s: %s", TELLING[i], value);
     }
     static const char *const INSTANTS[] = {"due", "last_due"};
-    bool due_tells = text_has_word("alarm.missed alarm.skipped", type);
+    bool due_tells = text_has_word("alarm.missed alarm.skipped bell.missed bell.skipped", type);
     for (size_t i = 0; due_tells && i < G_N_ELEMENTS(INSTANTS); i++)
         if (fields_has(event, INSTANTS[i]))
             g_string_append_printf(details, "  %s: %s", INSTANTS[i],
                                    phrase_stamp(job, json_get_text(event, INSTANTS[i])));
-    bool is_trouble =
-        g_str_has_suffix(type, ".failed") || text_has_word("alarm.missed playback.expired", type);
-    Style style = is_trouble ? ALERT : g_str_equal(type, "alarm.fired") ? BOLD : PLAIN;
+    bool is_trouble = g_str_has_suffix(type, ".failed") ||
+                      text_has_word("alarm.missed bell.missed playback.expired", type);
+    Style style = is_trouble ? ALERT : g_str_has_suffix(type, ".fired") ? BOLD : PLAIN;
     say(style, "%s  %-*s%s", phrase_stamp(job, json_get_text(event, "time")), details->len ? 17 : 0,
         type, details->str);
 }

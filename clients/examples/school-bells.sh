@@ -1,6 +1,8 @@
 #!/bin/sh
 # Makes the alarms named school-* match a timetable, silent on holidays. Run it again after any
-# change; other alarms are left alone. It needs chimectl and jq.
+# change. Other alarms are left alone, as is what the files say nothing of, such as a bell's volume.
+# It tells of whatever it replaces. It needs chimectl and jq.
+# `chimectl timetable set` does the job with no alarm for each bell; see docs/timetables.md.
 # Usage: school-bells.sh TIMETABLE HOLIDAYS    (see school-timetable.txt and school-holidays.txt)
 set -eu
 
@@ -59,19 +61,36 @@ rows=$(printf '%s\n' "$text" | jq -Rrs '
       else .[] end
     | "school-\("\(.time)-\(.days)" | gsub("[:,]"; "")) \(.time) \(.days) \(.label)"')
 
+alarms=$(chimectl alarm list --json)
+old_dates=$(chimectl calendar show school-holidays --json 2>/dev/null) || old_dates='{"dates": []}'
 chimectl calendar set school-holidays - <"$2"
+new_dates=$(chimectl calendar show school-holidays --json)
+printf '%s\n' "$old_dates" "$new_dates" | jq -rs '
+    .[0].dates - .[1].dates | .[] | "Removed from school-holidays, as the file lacks it: \(.)"' >&2
+
+# What the files decide about an alarm, as one line; nothing if there is no such alarm.
+describe() {
+    jq -r --arg id "$1" '.alarms[] | select(.id == $id)
+        | "\(.at // .cron // .bcd // .in) \(.days // "") \(.label)"'
+}
 
 wanted=
 while read -r id time days label; do
-    chimectl alarm add --id "$id" --at="$time" --days="$days" --label="$label" \
-        --except school-holidays --sound school-bell
+    before=$(printf '%s' "$alarms" | describe "$id")
+    if [ -z "$before" ]; then
+        chimectl alarm add --id "$id" --at="$time" --days="$days" --label="$label" \
+            --except school-holidays --sound school-bell
+    else
+        chimectl alarm edit "$id" --at="$time" --days="$days" --label="$label"
+        after=$(chimectl alarm list --json | describe "$id")
+        [ "$before" = "$after" ] || printf '%s was "%s", and is now "%s".\n' "$id" "$before" "$after" >&2
+    fi
     wanted="$wanted $id "
 done <<END
 $rows
 END
 
 # Last, so that a failure takes no bell away.
-alarms=$(chimectl alarm list --json)
 for id in $(printf '%s' "$alarms" | jq -r '.alarms[].id | select(startswith("school-"))'); do
     case $wanted in
     *" $id "*) ;;

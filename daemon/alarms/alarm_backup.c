@@ -2,7 +2,6 @@
 #include "alarms/alarm_rows.h"
 #include "alarms/alarm_sound.h"
 #include "alarms/owner.h"
-#include "score/builtin.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -77,14 +76,6 @@ static bool read_progress(const Restoring *restoring, const cJSON *fields, const
            fault_invalid(fault, "ends", "'ends' belongs to a countdown, which has 'in'");
 }
 
-// A name is looked up later, when the backup's sounds are all known.
-static bool check_sound(const AlarmSpec *spec, Fault *fault) {
-    g_autoptr(cJSON) fields = alarm_sound_fields(spec);
-    g_auto(Sound) sound = SOUND_DEFAULTS;
-    return (spec->sound_name && !builtin_description(spec->sound_name)) ||
-           (source_load(fields, SOUNDS_NOON, &sound, fault) && alarm_sound_check(&sound, fault));
-}
-
 static bool read_alarm(JsonStream *stream, void *context, Fault *fault) {
     Draft *draft = context;
     const Restoring *restoring = draft->restoring;
@@ -98,7 +89,8 @@ static bool read_alarm(JsonStream *stream, void *context, Fault *fault) {
         alarm_spec_read(fields, restoring->host_zone, restoring->now_ns, fault);
     bool named = true;
     AlarmProgress progress;
-    if (!spec || !check_sound(spec, fault) || !fields_bool(fields, "named", &named, fault) ||
+    if (!spec || !alarm_sound_check_unnamed(spec, fault) ||
+        !fields_bool(fields, "named", &named, fault) ||
         !read_progress(restoring, fields, spec, &progress, fault))
         return fault_prefix(fault, "'%s': ", id);
     Alarm *alarm = alarm_new(id, named, spec, progress);

@@ -22,6 +22,13 @@ bool alarm_sound_check(const Sound *sound, Fault *fault) {
            fault_invalid(fault, NULL, "this sound has no length, so the alarm would be silent");
 }
 
+bool alarm_sound_check_unnamed(const AlarmSpec *spec, Fault *fault) {
+    g_autoptr(cJSON) fields = alarm_sound_fields(spec);
+    g_auto(Sound) sound = SOUND_DEFAULTS;
+    return (spec->sound_name && !builtin_description(spec->sound_name)) ||
+           (source_load(fields, SOUNDS_NOON, &sound, fault) && alarm_sound_check(&sound, fault));
+}
+
 struct AlarmVoice {
     Services *services;
     void (*ready)(void *context);

@@ -8,6 +8,8 @@
 cJSON *alarm_sound_fields(const AlarmSpec *spec);
 // Refuses a sound that could wake nobody.
 bool alarm_sound_check(const Sound *sound, Fault *fault);
+// The same for a spec in a backup. A stored sound's name passes: those are not all known yet.
+bool alarm_sound_check_unnamed(const AlarmSpec *spec, Fault *fault);
 
 // Turns rings into playbacks. It has a worker of its own, so that no request delays a tune.
 typedef struct AlarmVoice AlarmVoice;

@@ -155,13 +155,16 @@ static bool uses(const Alarm *alarm, const char *name) {
 }
 
 static bool plan_deletion(StoredChange *change, Batch *batch, Fault *fault) {
-    const Alarm *user = scheduler_search(change->services->alarms->scheduler, uses, change->name);
+    const Alarms *alarms = change->services->alarms;
+    const Alarm *alarm = scheduler_search(alarms->scheduler, uses, change->name);
+    const Timetable *timetable = roster_find_using(&alarms->roster, change->name);
+    const char *kind = alarm ? "alarm" : "timetable";
     batch_delete(batch, TABLE_CALENDARS, change->name);
     return find(change->services->calendars, change->name, fault) &&
-           (!user ||
+           ((!alarm && !timetable) ||
             fault_set(fault, FAULT_CONFLICT,
-                      "alarm '%s' uses the calendar '%s'; change or delete that alarm first",
-                      user->id, change->name));
+                      "%s '%s' uses the calendar '%s'; change or delete that %s first", kind,
+                      alarm ? alarm->id : timetable->name, change->name, kind));
 }
 
 static cJSON *apply_deletion(StoredChange *change) {

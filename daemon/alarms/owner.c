@@ -1,10 +1,13 @@
 #include "alarms/owner.h"
 
 #include "alarms/alarm_rows.h"
+#include "alarms/timetable_rows.h"
 #include "base/duration.h"
 #include "base/zone.h"
 #include "host/live_board.h"
 #include "host/log.h"
+
+#include <string.h>
 
 #define NOTED_WAIT_NS (5 * NS_PER_S)
 #define CUE_AHEAD_NS NS_PER_MINUTE
@@ -18,6 +21,7 @@ typedef struct {
     AlarmNews news; // owns its reason
     AlarmState state;
     int64_t next_ns;
+    char *bell; // the label of a timetable's bell; NULL for an alarm
 } Bulletin;
 
 // By way of the monotonic clock, as the RTC and the player go, so that the three agree.
@@ -28,6 +32,7 @@ static int64_t now_ns(const Alarms *alarms) {
 static void bulletin_free(Bulletin *bulletin) {
     alarm_unref(bulletin->alarm);
     g_free((char *)bulletin->news.reason);
+    g_free(bulletin->bell);
     g_free(bulletin);
 }
 
@@ -38,10 +43,12 @@ static cJSON *bulletin_json(const Bulletin *bulletin, GTimeZone *host_zone) {
     const AlarmNews *news = &bulletin->news;
     GTimeZone *zone = rule_zone(&alarm->spec->rule, host_zone);
     cJSON *json = cJSON_CreateObject();
-    json_add_text(json, "alarm", alarm->id);
-    json_add_text(json, "label", alarm->spec->label);
+    json_add_text(json, bulletin->bell ? "timetable" : "alarm",
+                  timetable_name_in(alarm->id) ?: alarm->id);
+    json_add_text(json, "label", bulletin->bell ?: alarm->spec->label);
     if (!g_str_equal(news->type, "alarm.deleted")) {
-        json_add_text(json, "state", ALARM_STATE_NAMES[bulletin->state]);
+        if (!bulletin->bell)
+            json_add_text(json, "state", ALARM_STATE_NAMES[bulletin->state]);
         json_add_instant(json, "next", zone, bulletin->next_ns);
     }
     if (news->cause) {
@@ -61,15 +68,19 @@ static void publish(void *context) {
     Alarms *alarms = context;
     for (int count = 0; count < EVENTS_PER_RUN && alarms->bulletins.length; count++) {
         Bulletin *bulletin = g_queue_pop_head(&alarms->bulletins);
-        const char *type = bulletin->news.type, *id = bulletin->alarm->id;
+        const char *type = bulletin->news.type,
+                   *id = timetable_name_in(bulletin->alarm->id) ?: bulletin->alarm->id;
+        const char *kind = bulletin->bell ? "the bell of" : "alarm";
         cJSON *json = bulletin_json(bulletin, alarms->context.host_zone);
         if (g_str_equal(type, "alarm.fired"))
-            log_info("alarm %s rings", id);
+            log_info("%s %s rings", kind, id);
         else if (g_str_equal(type, "alarm.missed"))
-            log_warning("alarm %s was missed; it was due at %s", id, json_get_text(json, "due"));
+            log_warning("%s %s was missed; it was due at %s", kind, id, json_get_text(json, "due"));
         else if (g_str_equal(type, "alarm.failed"))
-            log_warning("alarm %s was not heard: %s", id, bulletin->news.reason);
-        events_emit(alarms->services->events, type, json);
+            log_warning("%s %s was not heard: %s", kind, id, bulletin->news.reason);
+        g_autofree char *of_bell =
+            bulletin->bell ? g_strconcat("bell", strchr(type, '.'), NULL) : NULL;
+        events_emit(alarms->services->events, of_bell ?: type, json);
         bulletin_free(bulletin);
     }
     if (alarms->bulletins.length)
@@ -177,10 +188,36 @@ static void wake_at(void *context, int64_t unix_ns) {
     timer_set(alarms->timer, clock_to_monotonic_ns(alarms->services->clock, unix_ns));
 }
 
+// The bell of a timetable's alarm that was due at `due_ns`, unless a change has taken it away.
+static const Bell *find_bell(const Alarms *alarms, const Alarm *alarm, int64_t due_ns,
+                             const Timetable **timetable) {
+    const char *name = timetable_name_in(alarm->id);
+    *timetable = name && due_ns != NEVER ? roster_find(&alarms->roster, name) : NULL;
+    return *timetable ? timetable_bell_at(*timetable, alarms->context.host_zone, due_ns) : NULL;
+}
+
+// A bell sounds as an alarm with its own label and sound would. The voice knows a sound that it has
+// been making by its spec, so the last one is kept if it is alike.
+static Alarm *as_heard(Alarms *alarms, const Alarm *alarm, int64_t due_ns) {
+    const Timetable *timetable;
+    const Bell *bell =
+        find_bell(alarms, alarm, due_ns == alarm->occurrence_ns ? due_ns : alarm->progress.rung_ns,
+                  &timetable);
+    if (!bell)
+        return alarm_ref(alarm);
+    g_autoptr(AlarmSpec) spec = timetable_bell_spec(timetable, bell, alarms->context.host_zone);
+    if (!alarms->bell_spec || !g_str_equal(alarms->bell_spec->text, spec->text)) {
+        g_clear_pointer(&alarms->bell_spec, alarm_spec_unref);
+        alarms->bell_spec = g_steal_pointer(&spec);
+    }
+    return alarm_new(alarm->id, true, alarms->bell_spec, alarm->progress);
+}
+
 static int64_t play(void *context, const Alarm *alarm, RingOrder order, char **notice) {
     Alarms *alarms = context;
     GTimeZone *zone = rule_zone(&alarm->spec->rule, alarms->context.host_zone);
-    int64_t playback = alarm_voice_play(alarms->voice, alarm, zone, order, notice);
+    g_autoptr(Alarm) heard = as_heard(alarms, alarm, order.due_ns);
+    int64_t playback = alarm_voice_play(alarms->voice, heard, zone, order, notice);
     player_watch(alarms->services->player, playback, on_playback, alarms);
     return playback;
 }
@@ -198,8 +235,18 @@ static bool lapsed(void *context, int64_t id) {
 }
 
 static void announce(void *context, const Alarm *alarm, AlarmNews news) {
+    bool is_bell = timetable_name_in(alarm->id);
+    // A timetable has no state for users to follow.
+    if (is_bell && g_str_equal(news.type, "alarm.updated"))
+        return;
+    const Timetable *timetable;
+    const Bell *bell =
+        find_bell(context, alarm,
+                  news.cause && news.cause != CAUSE_RESTART ? news.due_ns : alarm->progress.rung_ns,
+                  &timetable);
     news.reason = g_strdup(news.reason);
-    Bulletin bulletin = {alarm_ref(alarm), news, alarm_state(alarm), alarm_next_ns(alarm)};
+    Bulletin bulletin = {alarm_ref(alarm), news, alarm_state(alarm), alarm_next_ns(alarm),
+                         is_bell ? g_strdup(bell ? bell->label : "") : NULL};
     g_queue_push_tail(&((Alarms *)context)->bulletins, g_memdup2(&bulletin, sizeof bulletin));
 }
 
@@ -224,7 +271,10 @@ static void collect(void *context, Batch *batch) {
     g_hash_table_iter_init(&each, alarms->unsaved);
     for (char *id; g_hash_table_iter_next(&each, (void **)&id, NULL);) {
         const Alarm *alarm = scheduler_find(alarms->scheduler, id);
-        if (alarm)
+        if (timetable_name_in(id))
+            rows_put_timetable_progress(batch, timetable_name_in(id),
+                                        alarm ? &alarm->progress : NULL);
+        else if (alarm)
             rows_put_progress(batch, id, &alarm->progress);
         else
             rows_delete_alarm(batch, id);
@@ -266,9 +316,12 @@ static bool plays(const Alarm *alarm, const char *name) {
     return !g_strcmp0(alarm->spec->sound_name, name);
 }
 
-static const char *find_user_of_sound(void *context, const char *name) {
-    const Alarm *alarm = scheduler_search(((Alarms *)context)->scheduler, plays, name);
-    return alarm ? alarm->id : NULL;
+static const char *find_user_of_sound(void *context, const char *name, const char **kind) {
+    const Alarms *alarms = context;
+    const Alarm *alarm = scheduler_search(alarms->scheduler, plays, name);
+    const Timetable *timetable = roster_find_playing(&alarms->roster, name);
+    *kind = alarm ? "alarm" : "timetable";
+    return alarm ? alarm->id : timetable ? timetable->name : NULL;
 }
 
 void owner_sounds_changed(Alarms *alarms) {
@@ -288,6 +341,7 @@ Alarms *alarms_new(Services *services, Fault *fault) {
         (Alarms){services,
                  {g_time_zone_ref(clock_zone(services->clock)), services->calendars->set.by_name,
                   services->location, zone_city(clock_zone_name(services->clock))},
+                 .roster = roster_new(),
                  .voice = alarm_voice_new(services, catch_up, alarms, fault),
                  .timer = timer_new(services->loop, catch_up, alarms),
                  .news_timer = timer_new(services->loop, publish, alarms),
@@ -299,6 +353,7 @@ Alarms *alarms_new(Services *services, Fault *fault) {
                       (SchedulerOptions){services->grace_ns, CUE_AHEAD_NS + services->lead_in_ns},
                       (SchedulerHooks){load_rtc, wake_at, play, withdraw, heard_ns, announce, save,
                                        alarms, lapsed});
+    scheduler_set_roster(alarms->scheduler, &alarms->roster);
     if (!alarms->voice ||
         !store_read(services->store, TABLE_SETTINGS, LAST_ALARM_ID_ROW, read_last_id,
                     &alarms->last_id, fault) ||
@@ -326,6 +381,8 @@ void alarms_free(Alarms *alarms) {
     live_board_listen(alarms->services->board, NULL, NULL);
     g_clear_pointer(&alarms->voice, alarm_voice_free);
     scheduler_free(alarms->scheduler);
+    roster_clear(&alarms->roster);
+    g_clear_pointer(&alarms->bell_spec, alarm_spec_unref);
     g_time_zone_unref(alarms->context.host_zone);
     timer_free(alarms->timer);
     timer_free(alarms->news_timer);
@@ -336,7 +393,7 @@ void alarms_free(Alarms *alarms) {
 }
 
 const Alarm *owner_find(const Alarms *alarms, const char *id, Fault *fault) {
-    const Alarm *alarm = scheduler_find(alarms->scheduler, id);
+    const Alarm *alarm = timetable_name_in(id) ? NULL : scheduler_find(alarms->scheduler, id);
     if (!alarm)
         fault_set(fault, FAULT_NOT_FOUND, "there is no alarm '%.64s'; GET /v1/alarms lists them",
                   id);

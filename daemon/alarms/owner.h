@@ -15,11 +15,17 @@ struct Calendars {
     CalendarSet set;
 };
 
+struct Timetables {
+    Services *services;
+};
+
 struct Alarms {
     Services *services;
     RuleContext context; // holds a reference to the zone
     Scheduler *scheduler;
+    Roster roster; // changed by the owners of timetables and of dates
     AlarmVoice *voice;
+    AlarmSpec *bell_spec; // of the last bell that went to the voice, or NULL
     Timer *timer, *news_timer;
     GQueue bulletins;
     GHashTable *unsaved, *saving; // sets of ids

@@ -12,7 +12,8 @@ static const char *const HISTORY_TYPES[] = {
     "alarm.fired", "alarm.snoozed", "alarm.dismissed", "alarm.ended", "alarm.missed",
     "alarm.skipped", "alarm.failed", "playback.failed", "playback.expired", "playback.suppressed",
     "output.failed", "output.restored", "storage.failed", "storage.restored", "clock.stepped",
-    "clock.zone_changed", "bridge.failed", "bridge.restored", "playback.done", "playback.stopped", NULL};
+    "clock.zone_changed", "bridge.failed", "bridge.restored", "playback.done", "playback.stopped",
+    "bell.fired", "bell.dismissed", "bell.ended", "bell.missed", "bell.skipped", "bell.failed", NULL};
 // clang-format on
 
 struct History {
@@ -22,10 +23,17 @@ struct History {
     int64_t others_due_ns; // the earliest time for a write of their own; monotonic
 };
 
+// Bells are kept with the alarms' records, under a name that no alarm can have.
+static char *key_of_timetable(const char *name) {
+    return g_strconcat("timetable:", name, NULL);
+}
+
 static void on_event(void *context, const char *type, const cJSON *event) {
     History *history = context;
-    bool of_alarm = g_str_has_prefix(type, "alarm.");
-    const char *alarm = json_get_text(event, "alarm");
+    bool of_bell = g_str_has_prefix(type, "bell."),
+         of_alarm = of_bell || g_str_has_prefix(type, "alarm.");
+    g_autofree char *alarm = of_bell ? key_of_timetable(json_get_text(event, "timetable"))
+                                     : g_strdup(json_get_text(event, "alarm"));
     // An alarm's playback that is not heard is already there as alarm.failed.
     bool is_ordinary =
         text_has_word("playback.done playback.stopped", type) && !json_get(event, "label");
@@ -33,7 +41,7 @@ static void on_event(void *context, const char *type, const cJSON *event) {
         return;
     Record *record = g_rc_box_new(Record);
     *record = (Record){of_alarm ? LOG_OF_ALARMS : LOG_OF_OTHERS, ++history->last_number,
-                       g_strdup(type), g_strdup(alarm), cJSON_PrintUnformatted(event)};
+                       g_strdup(type), g_steal_pointer(&alarm), cJSON_PrintUnformatted(event)};
     GQueue *carried = &history->carried[record->log];
     g_queue_push_tail(carried, record);
     if ((int)carried->length > LOG_SIZES[record->log])
@@ -120,10 +128,15 @@ typedef struct {
 static bool plan_query(StoredChange *change, Batch *batch G_GNUC_UNUSED, Fault *fault) {
     Query *query = (Query *)change;
     int limit = LIST_HISTORY_LIMIT_DEFAULT;
+    g_autofree char *timetable = NULL;
     if (!field_integer(change->fields, FIELD_LIST_HISTORY_LIMIT, &limit, fault) ||
+        !fields_at_most_one(change->fields, "alarm timetable", NULL, fault) ||
+        !field_text(change->fields, FIELD_LIST_HISTORY_TIMETABLE, &timetable, fault) ||
         !field_text(change->fields, FIELD_LIST_HISTORY_ALARM, &query->alarm, fault) ||
         !field_text(change->fields, FIELD_LIST_HISTORY_TYPE, &query->type, fault))
         return false;
+    if (timetable)
+        query->alarm = key_of_timetable(timetable);
     query->filter = (HistoryFilter){query->alarm, query->type, limit};
     query->filter.limit -= read_carried(change->services->history, &query->filter, query->json);
     return check_type(&query->filter, fault);

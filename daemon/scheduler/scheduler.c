@@ -2,14 +2,11 @@
 
 #include <string.h>
 
-// The RTC's flag and the loop take a moment, which must not count as being late.
-#define SHORTEST_GRACE_NS (2 * NS_PER_S)
 #define NOT_HEARD "none of it had been heard"
 #define NOT_LOADED INT64_MIN
 
 Scheduler *scheduler_new(const RuleContext *context, SchedulerOptions options,
                          SchedulerHooks hooks) {
-    options.grace_ns = MAX(options.grace_ns, SHORTEST_GRACE_NS);
     Scheduler *scheduler = g_new(Scheduler, 1);
     *scheduler = (Scheduler){
         .context = context,
@@ -22,6 +19,7 @@ Scheduler *scheduler_new(const RuleContext *context, SchedulerOptions options,
         .sounding = g_array_new(false, false, sizeof(Sounding)),
         .late = g_hash_table_new_full(NULL, NULL, NULL, g_free),
         .cued = g_ptr_array_new(),
+        .of_timetables = g_ptr_array_new(),
         .loaded_s = NOT_LOADED,
     };
     return scheduler;
@@ -35,9 +33,14 @@ void scheduler_free(Scheduler *scheduler) {
     g_array_unref(scheduler->sounding);
     g_hash_table_unref(scheduler->late);
     g_ptr_array_unref(scheduler->cued);
+    g_ptr_array_unref(scheduler->of_timetables);
     g_hash_table_unref(scheduler->awake);
     g_hash_table_unref(scheduler->alarms);
     g_free(scheduler);
+}
+
+void scheduler_set_roster(Scheduler *scheduler, const Roster *roster) {
+    scheduler->roster = roster;
 }
 
 // Callers hold alarms as const, so that they change them only through the scheduler.
@@ -52,6 +55,8 @@ static void add(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
         scheduler_remove(scheduler, old);
     g_hash_table_insert(scheduler->alarms, alarm->id, alarm_ref(alarm));
     scheduler->spec_bytes += strlen(alarm->spec->text);
+    if (timetable_name_in(alarm->id))
+        g_ptr_array_add(scheduler->of_timetables, alarm);
     alarm_progress_follow_clock(&alarm->progress, &alarm->spec->rule, zone_of(scheduler, alarm),
                                 now_ns);
 }
@@ -73,7 +78,7 @@ static void give_up(Scheduler *scheduler, Alarm *alarm, const char *reason, int6
 // What is known to have been heard is taken off its length; what is in doubt is rung again.
 static void resume(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     const AlarmProgress *progress = &alarm->progress;
-    if (now_ns > progress->alive_ns + scheduler->options.grace_ns) {
+    if (now_ns > progress->alive_ns + scheduler_grace_ns(scheduler, alarm)) {
         give_up(scheduler, alarm, "the daemon was down past the grace time", now_ns);
         return;
     }
@@ -158,9 +163,10 @@ static void follow_step(Scheduler *scheduler, Alarm *alarm, int64_t step_ns, int
     if (!late_ns)
         return;
     *late_ns += alarm->inherited ? step_ns - slept_ns : 0;
-    if (slept_ns > scheduler->options.grace_ns)
+    if (slept_ns > scheduler_grace_ns(scheduler, alarm))
         give_up(scheduler, alarm, "the host slept past the grace time", now_ns);
-    else if (step_ns > slept_ns && alarm->inherited && *late_ns > scheduler->options.grace_ns)
+    else if (step_ns > slept_ns && alarm->inherited &&
+             *late_ns > scheduler_grace_ns(scheduler, alarm))
         give_up(scheduler, alarm, "the clock was corrected to past the grace time", now_ns);
     else
         scheduler_file(scheduler, alarm, now_ns);
@@ -202,7 +208,9 @@ void scheduler_calendar_changed(Scheduler *scheduler, const char *name, int64_t 
     g_hash_table_iter_init(&each, scheduler->alarms);
     for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);) {
         const Rule *rule = &alarm->spec->rule;
-        if (name ? rule_uses_calendar(rule, name) : rule->except || rule->only)
+        // A day that one timetable leaves may fall to any other.
+        if (timetable_name_in(alarm->id) ||
+            (name ? rule_uses_calendar(rule, name) : rule->except || rule->only))
             follow_context(scheduler, alarm, alarm->progress.skip_ns, now_ns);
     }
 }
@@ -215,6 +223,42 @@ void scheduler_location_changed(Scheduler *scheduler, int64_t now_ns) {
         if (rule->kind == RULE_SUN)
             follow_context(scheduler, alarm, alarm_carried_skip_ns(alarm, rule, scheduler->context),
                            now_ns);
+    }
+}
+
+static void follow_timetable(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    const Timetable *timetable = scheduler_timetable(scheduler, alarm);
+    if (!timetable || !timetable->spec->enabled)
+        scheduler_cut_short(
+            scheduler, alarm,
+            timetable ? "its timetable was switched off" : "its timetable was deleted", now_ns);
+    if (!timetable) {
+        scheduler_remove(scheduler, alarm);
+        return;
+    }
+    if (alarm->spec != timetable->spec)
+        scheduler_amend(scheduler, alarm, timetable->spec);
+    follow_context(scheduler, alarm, alarm->progress.skip_ns, now_ns);
+    alarm->progress.settled_ns = alarm->progress.cursor_ns;
+    // At once, since the reply to the change tells of its next bell.
+    scheduler_plan(scheduler, alarm);
+    scheduler_file(scheduler, alarm, now_ns);
+    scheduler->hooks.save(scheduler->hooks.context, alarm->id);
+}
+
+void scheduler_follow_roster(Scheduler *scheduler, int64_t now_ns) {
+    for (guint i = scheduler->of_timetables->len; i--;)
+        follow_timetable(scheduler, scheduler->of_timetables->pdata[i], now_ns);
+    const GPtrArray *timetables = scheduler->roster->timetables;
+    for (guint i = 0; i < timetables->len; i++) {
+        const Timetable *timetable = timetables->pdata[i];
+        if (scheduler_find(scheduler, timetable->id))
+            continue;
+        g_autoptr(Alarm) alarm = alarm_new(
+            timetable->id, true, timetable->spec,
+            alarm_progress_new(&timetable->spec->rule, scheduler->context->host_zone, now_ns));
+        scheduler_put(scheduler, alarm, now_ns);
+        scheduler->hooks.save(scheduler->hooks.context, alarm->id);
     }
 }
 
@@ -237,6 +281,8 @@ const Alarm *scheduler_find(const Scheduler *scheduler, const char *id) {
 
 const Alarm *scheduler_next(const Scheduler *scheduler) {
     const AgendaEntry *first = agenda_first(scheduler->rings);
+    while (first && timetable_name_in(((Alarm *)first->thing)->id))
+        first = agenda_after(first);
     return first ? first->thing : NULL;
 }
 
@@ -247,7 +293,8 @@ const Alarm *scheduler_search(const Scheduler *scheduler,
     GHashTableIter each;
     g_hash_table_iter_init(&each, scheduler->alarms);
     for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);)
-        if (matches(alarm, name) && (!found || strcmp(alarm->id, found->id) < 0))
+        if (!timetable_name_in(alarm->id) && matches(alarm, name) &&
+            (!found || strcmp(alarm->id, found->id) < 0))
             found = alarm;
     return found;
 }
@@ -274,6 +321,8 @@ static GPtrArray *list(GHashTable *alarms) {
     GHashTableIter each;
     g_hash_table_iter_init(&each, alarms);
     for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);) {
+        if (timetable_name_in(alarm->id))
+            continue;
         ListKey key = {alarm->progress.ring_ns != NEVER ? INT64_MIN : alarm_next_ns(alarm),
                        strlen(alarm->id), alarm_ref(alarm)};
         g_array_append_val(keys, key);
@@ -306,5 +355,7 @@ bool alarms_check_limits(size_t count, size_t bytes, Fault *fault) {
 
 size_t scheduler_count(const Scheduler *scheduler, const Alarm *except, size_t *bytes) {
     *bytes = scheduler->spec_bytes - (except ? strlen(except->spec->text) : 0);
-    return g_hash_table_size(scheduler->alarms) - (except != NULL);
+    for (guint i = 0; i < scheduler->of_timetables->len; i++)
+        *bytes -= strlen(((Alarm *)scheduler->of_timetables->pdata[i])->spec->text);
+    return g_hash_table_size(scheduler->alarms) - scheduler->of_timetables->len - (except != NULL);
 }

@@ -5,12 +5,15 @@
 // and a cue whose time has come is that ring, however late the scheduler learns of it, unless the
 // player too came to it late.
 //
+// Each timetable is an alarm here too, which only scheduler_find gives out.
+//
 // A run does a bounded amount of work and asks to be woken for the rest. The owner calls it before
 // any other call that takes the time, so that the call meets the present state, and after any call
 // that changes something, since only a run submits sounds and sets the RTC and the wake-up.
 #pragma once
 
 #include "scheduler/alarm.h"
+#include "scheduler/roster.h"
 
 enum { ALARMS_MAX = 10000, ALARMS_MAX_BYTES = 32 << 20 };
 
@@ -59,6 +62,8 @@ typedef struct {
 Scheduler *scheduler_new(const RuleContext *context, SchedulerOptions options,
                          SchedulerHooks hooks);
 void scheduler_free(Scheduler *scheduler);
+// Borrows the timetables. It must be called before any is loaded or followed.
+void scheduler_set_roster(Scheduler *scheduler, const Roster *roster);
 
 void scheduler_run(Scheduler *scheduler, int64_t now_ns);
 // The first part of a run: turns each cue whose time has come into its ring.
@@ -95,6 +100,9 @@ void scheduler_clock_changed(Scheduler *scheduler, int64_t step_ns, int64_t slep
 // NULL stands for every calendar.
 void scheduler_calendar_changed(Scheduler *scheduler, const char *name, int64_t now_ns);
 void scheduler_location_changed(Scheduler *scheduler, int64_t now_ns);
+// After any change to the roster: adds, amends and removes the timetables' alarms. No bell that has
+// passed is owed.
+void scheduler_follow_roster(Scheduler *scheduler, int64_t now_ns);
 // Has the cues made again.
 void scheduler_sounds_changed(Scheduler *scheduler);
 // Notes how far each ring has come, before the daemon stops.

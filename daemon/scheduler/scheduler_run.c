@@ -34,7 +34,7 @@ static void ring(Scheduler *scheduler, Alarm *alarm, RingCause cause, int64_t du
 
 static void miss(Scheduler *scheduler, Alarm *alarm, RingCause cause, int64_t first_ns,
                  int64_t last_ns, int64_t now_ns) {
-    const char *reason = last_ns < now_ns - scheduler->options.grace_ns
+    const char *reason = last_ns < now_ns - scheduler_grace_ns(scheduler, alarm)
                              ? "it was reached later than the grace time allows"
                              : "it was reached late, together with a later time";
     scheduler_conclude(scheduler, alarm,
@@ -46,8 +46,7 @@ static void miss_until(Scheduler *scheduler, Alarm *alarm, int64_t until_ns, int
     int64_t first_ns = alarm->occurrence_ns;
     if (first_ns > until_ns)
         return;
-    int64_t last_ns = alarm_progress_latest_ns(&alarm->progress, &alarm->spec->rule,
-                                               scheduler->context, until_ns);
+    int64_t last_ns = scheduler_latest_ns(scheduler, alarm, until_ns);
     pass(scheduler, alarm, last_ns);
     miss(scheduler, alarm, CAUSE_SCHEDULE, first_ns, last_ns, now_ns);
 }
@@ -56,9 +55,8 @@ static void miss_until(Scheduler *scheduler, Alarm *alarm, int64_t until_ns, int
 static void reach(Scheduler *scheduler, Alarm *alarm, int64_t until_ns, int64_t now_ns) {
     if (alarm->occurrence_ns > until_ns)
         return;
-    int64_t last_ns = alarm_progress_latest_ns(&alarm->progress, &alarm->spec->rule,
-                                               scheduler->context, until_ns);
-    bool in_time = last_ns >= now_ns - scheduler->options.grace_ns;
+    int64_t last_ns = scheduler_latest_ns(scheduler, alarm, until_ns);
+    bool in_time = last_ns >= now_ns - scheduler_grace_ns(scheduler, alarm);
     miss_until(scheduler, alarm, in_time ? last_ns - 1 : last_ns, now_ns);
     if (in_time)
         ring(scheduler, alarm, CAUSE_SCHEDULE, last_ns, now_ns);
@@ -81,7 +79,7 @@ static void end_snooze(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     if (due_ns > now_ns)
         return;
     alarm->progress.snooze_ns = NEVER;
-    if (due_ns >= now_ns - scheduler->options.grace_ns)
+    if (due_ns >= now_ns - scheduler_grace_ns(scheduler, alarm))
         ring(scheduler, alarm, CAUSE_SNOOZE, due_ns, now_ns);
     else
         miss(scheduler, alarm, CAUSE_SNOOZE, due_ns, due_ns, now_ns);
@@ -100,8 +98,17 @@ static void tend_ring(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     }
 }
 
+static void search_on(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
+    int64_t searched_ns = scheduler_searched_ns(scheduler, alarm);
+    if (searched_ns > now_ns)
+        return;
+    pass(scheduler, alarm, searched_ns);
+    scheduler->hooks.save(scheduler->hooks.context, alarm->id);
+}
+
 static void settle(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     tend_ring(scheduler, alarm, now_ns);
+    search_on(scheduler, alarm, now_ns);
     pass_skip(scheduler, alarm, now_ns, now_ns);
     reach(scheduler, alarm, now_ns, now_ns);
     end_snooze(scheduler, alarm, now_ns);

@@ -7,7 +7,41 @@
 #define UNBELIEVABLY_LATE_NS (365 * NS_PER_DAY)
 #define SHORTEST_HEARTBEAT_NS NS_PER_S
 #define SHORTEST_WAIT_NS (2 * NS_PER_S)
+// The RTC's flag and the loop take a moment, which must not count as being late.
+#define SHORTEST_GRACE_NS (2 * NS_PER_S)
 #define URGENT_RANK (INT64_MIN / 2)
+
+const Timetable *scheduler_timetable(const Scheduler *scheduler, const Alarm *alarm) {
+    const char *name = timetable_name_in(alarm->id);
+    return name ? roster_find(scheduler->roster, name) : NULL;
+}
+
+int64_t scheduler_grace_ns(const Scheduler *scheduler, const Alarm *alarm) {
+    const Timetable *timetable = scheduler_timetable(scheduler, alarm);
+    return MAX(timetable ? timetable->grace_ns : scheduler->options.grace_ns, SHORTEST_GRACE_NS);
+}
+
+static int64_t occurrence_after_ns(const Scheduler *scheduler, const Alarm *alarm,
+                                   int64_t after_ns) {
+    const Timetable *timetable = scheduler_timetable(scheduler, alarm);
+    return timetable ? roster_next_ns(scheduler->roster, scheduler->context, timetable, after_ns)
+                     : alarm_progress_occurrence_ns(&alarm->progress, &alarm->spec->rule,
+                                                    scheduler->context, after_ns);
+}
+
+int64_t scheduler_latest_ns(const Scheduler *scheduler, const Alarm *alarm, int64_t until_ns) {
+    const Timetable *timetable = scheduler_timetable(scheduler, alarm);
+    return timetable ? roster_latest_ns(scheduler->roster, scheduler->context, timetable,
+                                        alarm->progress.cursor_ns, until_ns)
+                     : alarm_progress_latest_ns(&alarm->progress, &alarm->spec->rule,
+                                                scheduler->context, until_ns);
+}
+
+int64_t scheduler_searched_ns(const Scheduler *scheduler, const Alarm *alarm) {
+    enum { SEARCH_AGAIN_DAYS = ROSTER_SEARCH_DAYS - 370 }; // so a year ahead is always known
+    bool is_idle = alarm_state(alarm) == ALARM_DONE && scheduler_timetable(scheduler, alarm);
+    return is_idle ? alarm->progress.cursor_ns + SEARCH_AGAIN_DAYS * NS_PER_DAY : NEVER;
+}
 
 void scheduler_drop_cue(Scheduler *scheduler, Alarm *alarm) {
     if (!alarm->cue)
@@ -54,8 +88,9 @@ bool scheduler_note_heard(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     int64_t more_ns =
         scheduler->hooks.heard_ns(scheduler->hooks.context, alarm->playback) - sounding->noted_ns;
     sounding->noted_ns += more_ns;
-    sounding->check_ns = now_ns + MAX(sounding->noted_ns ? scheduler->options.grace_ns / 4 : 0,
-                                      SHORTEST_HEARTBEAT_NS);
+    sounding->check_ns =
+        now_ns + MAX(sounding->noted_ns ? scheduler_grace_ns(scheduler, alarm) / 4 : 0,
+                     SHORTEST_HEARTBEAT_NS);
     // It is less once the device turns out to have stalled.
     AlarmProgress *progress = &alarm->progress;
     int64_t heard_ns = progress->alive_ns - progress->ring_ns + more_ns;
@@ -91,12 +126,14 @@ bool scheduler_silence(Scheduler *scheduler, Alarm *alarm) {
 void scheduler_plan(Scheduler *scheduler, Alarm *alarm) {
     AlarmProgress *progress = &alarm->progress;
     int64_t skip_ns = progress->skip_ns;
-    if (skip_ns != NEVER &&
-        (skip_ns <= progress->cursor_ns ||
-         alarm_progress_occurrence_ns(progress, &alarm->spec->rule, scheduler->context,
-                                      skip_ns - 1) != skip_ns))
+    if (skip_ns != NEVER && (skip_ns <= progress->cursor_ns ||
+                             occurrence_after_ns(scheduler, alarm, skip_ns - 1) != skip_ns))
         alarm_progress_set_skip(progress, NULL, NEVER);
-    alarm->occurrence_ns = alarm_occurrence_ns(alarm, scheduler->context, progress->cursor_ns);
+    int64_t first_ns =
+        alarm->spec->enabled ? occurrence_after_ns(scheduler, alarm, progress->cursor_ns) : NEVER;
+    alarm->occurrence_ns = first_ns != NEVER && first_ns == progress->skip_ns
+                               ? occurrence_after_ns(scheduler, alarm, first_ns)
+                               : first_ns;
     alarm->stale = false;
 }
 
@@ -120,7 +157,8 @@ int64_t scheduler_ring_check_ns(const Scheduler *scheduler, const Alarm *alarm) 
         return NEVER;
     // One that began at the very end of that time still needs a moment for its sound to be made.
     const int64_t *late_ns = g_hash_table_lookup(scheduler->late, alarm);
-    return alarm->progress.alive_ns + MAX(scheduler->options.grace_ns, *late_ns + SHORTEST_WAIT_NS);
+    return alarm->progress.alive_ns +
+           MAX(scheduler_grace_ns(scheduler, alarm), *late_ns + SHORTEST_WAIT_NS);
 }
 
 void scheduler_file(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
@@ -140,6 +178,7 @@ void scheduler_file(Scheduler *scheduler, Alarm *alarm, int64_t now_ns) {
     int64_t rank = alarm->serial + (alarm->spec->urgent ? URGENT_RANK : 0);
     int64_t upkeep_ns =
         MIN(scheduler_ring_check_ns(scheduler, alarm), scheduler_clearing_ns(scheduler, alarm));
+    upkeep_ns = MIN(upkeep_ns, scheduler_searched_ns(scheduler, alarm));
     agenda_put(scheduler->rings, &alarm->ring_entry, alarm, next_ns, rank);
     agenda_put(scheduler->upkeep, &alarm->upkeep_entry, alarm, MIN(upkeep_ns, progress->skip_ns),
                rank);
@@ -160,6 +199,7 @@ void scheduler_remove(Scheduler *scheduler, const Alarm *removed) {
     agenda_put(scheduler->upkeep, &alarm->upkeep_entry, alarm, NEVER, 0);
     alarm->stale = false;
     scheduler->spec_bytes -= strlen(alarm->spec->text);
+    g_ptr_array_remove(scheduler->of_timetables, alarm);
     g_hash_table_remove(scheduler->awake, alarm);
     g_hash_table_remove(scheduler->alarms, alarm->id);
 }

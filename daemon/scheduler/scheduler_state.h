@@ -17,6 +17,8 @@ struct Scheduler {
     SchedulerHooks hooks;
     GHashTable *alarms; // id -> Alarm
     GHashTable *awake;  // those that are ringing or snoozed
+    const Roster *roster;
+    GPtrArray *of_timetables; // those of `alarms` that stand for one
     size_t spec_bytes;
     int64_t last_serial;
     Agenda *rings;    // by alarm_next_ns
@@ -32,6 +34,15 @@ struct Scheduler {
 static inline GTimeZone *zone_of(const Scheduler *scheduler, const Alarm *alarm) {
     return rule_zone(&alarm->spec->rule, scheduler->context->host_zone);
 }
+
+// NULL for an ordinary alarm.
+const Timetable *scheduler_timetable(const Scheduler *scheduler, const Alarm *alarm);
+int64_t scheduler_grace_ns(const Scheduler *scheduler, const Alarm *alarm);
+// Its last occurrence after the cursor and at or before `until_ns`, or NEVER.
+int64_t scheduler_latest_ns(const Scheduler *scheduler, const Alarm *alarm, int64_t until_ns);
+// Bells are searched for only so far ahead. For a timetable in which none was found: the time up to
+// which that is sure, when the search must go on. Otherwise NEVER.
+int64_t scheduler_searched_ns(const Scheduler *scheduler, const Alarm *alarm);
 
 // Works out its next occurrence, and drops a skip that is no longer one.
 void scheduler_plan(Scheduler *scheduler, Alarm *alarm);

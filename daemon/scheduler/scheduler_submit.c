@@ -36,7 +36,7 @@ static bool submit_waiting(Scheduler *scheduler, int64_t now_ns) {
     RingOrder order = {
         .due_ns = MIN(progress->ring_ns, now_ns),
         .ring_for_ns = MIN(MAX(left_ns, SHORTEST_RING_NS), whole_ns),
-        .patience_ns = progress->alive_ns + scheduler->options.grace_ns - now_ns,
+        .patience_ns = progress->alive_ns + scheduler_grace_ns(scheduler, alarm) - now_ns,
         .built_in = alarm->unreadable,
     };
     int64_t playback = play(scheduler, alarm, order);
@@ -72,7 +72,7 @@ static bool submit_cue(Scheduler *scheduler, Alarm *alarm) {
     alarm->cue = play(scheduler, alarm,
                       (RingOrder){.due_ns = alarm->cue_ns,
                                   .ring_for_ns = alarm->spec->ring_for_ns,
-                                  .patience_ns = scheduler->options.grace_ns});
+                                  .patience_ns = scheduler_grace_ns(scheduler, alarm)});
     if (!alarm->cue)
         return false;
     if (scheduler->cued->len == CUES_MAX)

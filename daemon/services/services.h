@@ -11,7 +11,9 @@
     X(Settings, settings)                                                                          \
     X(Sounds, sounds)                                                                              \
     X(Calendars, calendars)                                                                        \
-    X(Alarms, alarms)
+    X(Alarms, alarms)                                                                              \
+    X(Dates, dates)                                                                                \
+    X(Timetables, timetables)
 
 typedef struct Services Services;
 typedef struct BackupSection BackupSection;

@@ -161,12 +161,14 @@ static bool plan_deletion(StoredChange *change, Batch *batch, Fault *fault) {
     const Sounds *sounds = change->services->sounds;
     const char *name = change->name;
     if (!sounds_find(sounds, name))
-        return (!builtin_description(name) || stored_sound_check_name(name, fault)) && sounds_refuse_name(sounds, name, fault);
-    const char *user = sounds->watcher.find_user(sounds->watcher.context, name);
+        return (!builtin_description(name) || stored_sound_check_name(name, fault)) &&
+               sounds_refuse_name(sounds, name, fault);
+    const char *kind = NULL;
+    const char *user = sounds->watcher.find_user(sounds->watcher.context, name, &kind);
     batch_delete(batch, TABLE_SOUNDS, name);
     return !user || fault_set(fault, FAULT_CONFLICT,
-                              "alarm '%s' uses the sound '%s'; change or delete that alarm first",
-                              user, name);
+                              "%s '%s' uses the sound '%s'; change or delete that %s first", kind,
+                              user, name, kind);
 }
 
 static cJSON *apply_deletion(StoredChange *change) {

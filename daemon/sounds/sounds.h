@@ -9,8 +9,8 @@
 
 // Whoever keeps the names of sounds. There is one.
 typedef struct {
-    // The id of an alarm that plays the sound, or NULL.
-    const char *(*find_user)(void *context, const char *name);
+    // The name of something that plays the sound, or NULL; `kind` is "alarm" or "timetable".
+    const char *(*find_user)(void *context, const char *name, const char **kind);
     void (*changed)(void *context);
     void *context;
 } SoundsWatcher;

@@ -12,7 +12,10 @@
     ROW(TABLE_CALENDARS, "calendars", 1)                                                           \
     ROW(TABLE_ALARMS, "alarms", 1)                                                                 \
     ROW(TABLE_PROGRESS, "progress", 1)                                                             \
-    ROW(TABLE_SOUNDS, "sounds", 1)
+    ROW(TABLE_SOUNDS, "sounds", 1)                                                                 \
+    ROW(TABLE_TIMETABLES, "timetables", 2)                                                         \
+    ROW(TABLE_TIMETABLE_PROGRESS, "timetable_progress", 2)                                         \
+    ROW(TABLE_DAYS, "days", 2)
 
 #define TABLE_IDENTIFIER(identifier, name, version) identifier,
 typedef enum { STORED_TABLES(TABLE_IDENTIFIER) TABLE_COUNT } Table;

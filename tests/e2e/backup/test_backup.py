@@ -88,7 +88,7 @@ def test_a_bad_backup_is_refused_with_its_cause_and_changes_nothing(chimed):
         ("", "as the body"), ("{}", "not a backup"), ("[1]", "expected an object"),
         (text[:-9], "cut short"), (text + "}", "nothing more"),
         (text[:-1] + ',"alarms":[]}', "twice"), (text.replace('"in"', "in"), "bad JSON"),
-        (json.dumps({"alarms": [{"new": 1}], "format": "chimed-backup", "version": 2}), "newer"),
+        (json.dumps({"alarms": [{"new": 1}], "format": "chimed-backup", "version": 3}), "newer"),
         (json.dumps(emptier | {"extras": []}), "no section 'extras'"),
         (json.dumps({key: emptier[key] for key in emptier if key != "alarms"}), "lacks 'alarms'"),
         (json.dumps(emptier | {"calendars": [{"name": "c", "dates": ["x", "y"]}]}), "'c'"),

@@ -98,6 +98,30 @@ def test_school_bells(launch, tmp_path):
             "kiln": "", "school-0845-monwed": "Zoë's class", "school-1200-mon-fri": ""}
 
 
+def test_school_bells_undo_no_edit_silently(launch):
+    chimed = launch(env=starting_at("2027-03-18 16:00:00"))
+    command = [EXAMPLES / name for name in (
+        "school-bells.sh", "school-timetable.txt", "school-holidays.txt")]
+    run(chimed, *command)
+    assert run(chimed, *command).err == ""
+    chimed.patch("/v1/alarms/school-0830-mon-fri", volume=40, enabled=False, sound="doorbell").ok()
+    chimed.patch("/v1/alarms/school-1200-mon-fri", at="12:10").ok()
+    chimed.put("/v1/calendars/school-holidays", "2027-06-01 Fair").ok()
+    told = run(chimed, *command).err
+    assert 'was "12:10 mon-fri Lunch", and is now "12:00 mon-fri Lunch"' in told
+    assert "2027-06-01 # Fair" in told
+    kept = chimed.get("/v1/alarms/school-0830-mon-fri").ok()
+    assert (kept["volume"], kept["enabled"], kept["sound"]) == (40, False, "doorbell")
+
+
+def test_the_schools_files_make_a_timetable(launch):
+    chimed = launch(env=starting_at("2027-03-19 12:30:00"))
+    ctl(chimed, "calendar", "set", "holidays", EXAMPLES / "school-holidays.txt")
+    ctl(chimed, "timetable", "set", "normal", EXAMPLES / "school-timetable.txt",
+        "--days", "mon-fri", "--except", "holidays")
+    assert chimed.get("/v1/timetables/normal").ok()["next"] == "2027-04-05T08:30:00+02:00"
+
+
 def test_a_chime_after_a_command(chimed):
     script = EXAMPLES / "chime-after.sh"
     assert run(chimed, script, "echo", "two  words").out == "two  words\n"

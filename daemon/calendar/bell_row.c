@@ -1,0 +1,302 @@
+#include "calendar/bell_row.h"
+
+#include "base/text.h"
+#include "base/units.h"
+#include "calendar/days.h"
+
+#include <string.h>
+
+#define EDGES " \t\n-:;,|*_~=" // around words, these only set them apart
+#define DAY_JOINTS ",-/&+"
+#define LONGEST_LESSON_NS (2 * NS_PER_HOUR)
+
+enum { LONGEST_TIME = 40 };
+
+typedef enum { NO_TIME, BARE_HOUR, COMPACT, DOTTED, CLEAR } Clarity;
+
+typedef struct {
+    TimeOfDay time;
+    Clarity clarity;
+    const char *end;
+} Found;
+
+static Clarity clarity_of(const char *start, const char *end, TimeOfDay time) {
+    size_t digits = strspn(start, G_CSET_DIGITS);
+    const char *rest = start + digits;
+    if (!digits || digits == 3 || digits == 4)
+        return digits && time.has_half && g_ascii_tolower(end[-1]) == 'm' ? CLEAR : COMPACT;
+    // Not the 2A of a class, nor the 4 of "Period 4 12 pm".
+    if (digits > 2 || g_ascii_isalpha(*end) ||
+        (end > rest && *rest == ' ' && g_ascii_isdigit(rest[1])) ||
+        (time.has_half && end - rest <= 2 && strchr("aApP", end[-1])))
+        return NO_TIME;
+    if (*rest == ':' || time.has_half)
+        return CLEAR;
+    bool is_date = *rest == '.' && end == rest + 3 && *end == '.' && end[1] != '.';
+    return end == rest ? BARE_HOUR : is_date ? NO_TIME : DOTTED;
+}
+
+// What has digits around a colon is meant for a time, and is refused if it is none.
+static bool find_time(const char *start, Found *found, Fault *fault) {
+    // The A of "12:00 A" names a block, so it must not seem to end the text.
+    char text[LONGEST_TIME + 2];
+    size_t size = strnlen(start, LONGEST_TIME);
+    memcpy(text, start, size);
+    text[size] = '\0';
+    if (size && g_ascii_isupper(text[size - 1]))
+        g_strlcat(text, " ", sizeof text);
+    const char *end = text;
+    *found = (Found){0};
+    Scan scan = time_of_day_scan(&end, HALF_IN_CONTEXT, &found->time, fault);
+    found->end = start + (end - text);
+    if (scan == SCAN_FOUND)
+        found->clarity = clarity_of(start, found->end, found->time);
+    const char *rest = start + strspn(start, G_CSET_DIGITS);
+    if (found->clarity || rest == start || *rest != ':' || !g_ascii_isdigit(rest[1]))
+        return true;
+    return scan != SCAN_REFUSED &&
+           fault_invalid(fault, NULL, "'%.*s' is not a time; write it like 08:30",
+                         (int)MIN(strcspn(start, " "), 20), start);
+}
+
+static bool is_one_lesson(TimeOfDay from, TimeOfDay until) {
+    int64_t length_ns = floor_mod(until.ns - from.ns, NS_PER_DAY / 2);
+    return length_ns && length_ns <= LONGEST_LESSON_NS;
+}
+
+// Makes a range of `first` and what follows, if they are one. A bare hour needs a time close by:
+// "9-9:45" is a lesson, but "1 - 8:30" and "8:30 - 5 minutes' warning" have labels.
+static bool find_end(const char *cell, const char *start, Found *first, RowPiece *piece,
+                     Fault *fault) {
+    const char *at = first->end;
+    Found last;
+    if (!span_scan_divider(&at))
+        return true;
+    if (!find_time(at, &last, fault))
+        return false;
+    Clarity least = MIN(first->clarity, last.clarity), most = MAX(first->clarity, last.clarity);
+    if (least == NO_TIME || most == BARE_HOUR)
+        return true;
+    const char *after = last.end;
+    bool is_tight = *first->end != ' ';
+    if (first->clarity == BARE_HOUR) {
+        if (!is_one_lesson(first->time, last.time) ||
+            (span_scan_divider(&after) && g_ascii_isdigit(*after)))
+            return true;
+        if (!is_tight && start > cell)
+            return fault_invalid(fault, NULL,
+                                 "the %.*s could be an hour or a part of the label; write it as a "
+                                 "time, or take the dash out",
+                                 (int)(first->end - start), start);
+    } else if (least < most && last.clarity < DOTTED && g_ascii_isdigit(*at) &&
+               (!is_one_lesson(first->time, last.time) || (!is_tight && *after))) {
+        return true;
+    }
+    piece->span.until = last.time;
+    piece->has_end = true;
+    *first = (Found){first->time, most, last.end};
+    return true;
+}
+
+// Two blanks part words as a separator does.
+static void add_words(BellRow *row, int column, const char *start, const char *end) {
+    while (start < end) {
+        const char *gap = g_strstr_len(start, end - start, "  ") ?: end, *last = gap;
+        while (start < last && strchr(EDGES ")]", *start))
+            start++;
+        while (start < last && strchr(EDGES "([", last[-1]))
+            last--;
+        RowPiece piece = {column, .words = start < last ? g_strndup(start, last - start) : NULL};
+        if (piece.words)
+            g_array_append_val(row->pieces, piece);
+        start = gap + strspn(gap, " ");
+    }
+}
+
+static bool counts(const char *cell, const char *start, const Found *found, bool has_end,
+                   Clarity least, bool takes_compact) {
+    if (found->clarity != COMPACT)
+        return found->clarity >= (start == cell && !*found->end ? DOTTED : least);
+    return least == COMPACT && (*start == '0' || (takes_compact && (start == cell || has_end)));
+}
+
+static bool split_cell(BellRow *row, int column, const char *cell, Clarity least,
+                       bool takes_compact, Fault *fault) {
+    const char *words = cell, *at = cell;
+    while (*at) {
+        Found found;
+        RowPiece piece = {.column = column};
+        if (!find_time(at, &found, fault) ||
+            (found.clarity && !find_end(cell, at, &found, &piece, fault)))
+            return false;
+        if (counts(cell, at, &found, piece.has_end, least, takes_compact)) {
+            add_words(row, column, words, at);
+            piece.span.from = found.time;
+            g_array_append_val(row->pieces, piece);
+            row->times++;
+            words = at = found.end;
+        } else if (g_ascii_isdigit(*at)) {
+            do
+                at += 1 + strspn(at + 1, G_CSET_DIGITS);
+            while (*at && strchr("./", *at) && g_ascii_isdigit(at[1]) &&
+                   at[strspn(at + 1, G_CSET_DIGITS) + 1] != ':');
+        } else {
+            at += strspn(at, G_CSET_a_2_z G_CSET_A_2_Z) ?: 1;
+        }
+    }
+    add_words(row, column, words, at);
+    return true;
+}
+
+// Cuts "name=value" out of a cell, and gives the value or NULL.
+static char *take_setting(char *cell, const char *name) {
+    char *start = strcasestr(cell, name);
+    if (!start || (start > cell && g_ascii_isalnum(start[-1])))
+        return NULL;
+    size_t size = strcspn(start, " )]");
+    char *value = g_strndup(start + strlen(name), size - strlen(name));
+    bool is_bracketed =
+        start > cell && strchr("([", start[-1]) && start[size] && start[size] != ' ';
+    memset(start - is_bracketed, ' ', size + (is_bracketed ? 2 : 0));
+    return value;
+}
+
+static bool read_cell(BellRow *row, int column, const char *text, ColumnRole role, Clarity least,
+                      bool takes_compact, Fault *fault) {
+    g_autofree char *cell = g_strdelimit(g_strdup(text), "\t\n", ' ');
+    g_autofree char *days = role == COLUMN_DAYS ? g_strdup(cell) : take_setting(cell, "days=");
+    g_autofree char *sound = role == COLUMN_SOUND ? g_strdup(cell) : take_setting(cell, "sound=");
+    if (sound && *sound) {
+        g_free(row->sound);
+        row->sound = g_steal_pointer(&sound);
+    }
+    char *comment = strstr(cell, " # ");
+    if (comment)
+        *comment = '\0';
+    return (role > COLUMN_WARNING ||
+            split_cell(row, column, g_strstrip(cell), least, takes_compact, fault)) &&
+           (!days || !*days || days_parse(days, &row->weekdays, fault));
+}
+
+// The length of the days that `words` begin with, or 0. Blanks join only names, so that "mon-fri
+// Sun safety talk" has five days.
+static size_t measure_days(const char *words, uint8_t *weekdays) {
+    size_t size = 0;
+    for (const char *at = words; *at;) {
+        at += strcspn(at, " ");
+        g_autofree char *start = g_strndup(words, at - words);
+        if (days_parse(start, weekdays, &(Fault){0}))
+            size = at - words;
+        scan_skip(&at, " ");
+        const char *next = at;
+        bool is_joined = g_str_has_suffix(start, " and") || g_str_has_suffix(start, " to") ||
+                         strchr(DAY_JOINTS, start[strlen(start) - 1]) ||
+                         scan_char(&next, DAY_JOINTS) || scan_word(&next, "and to");
+        if (at - words > 100 ||
+            (!is_joined && (!size || strpbrk(start, DAY_JOINTS) || scan_weekday(&next) < 0)))
+            break;
+    }
+    g_autofree char *days = g_strndup(words, size);
+    return size && days_parse(days, weekdays, &(Fault){0}) ? size : 0;
+}
+
+// Not a letter or two, which may name a block, nor "all" or "day".
+static bool names_days(const char *words, uint8_t weekdays) {
+    return scan_weekday(&words) >= 0 || scan_word(&words, "daily weekdays weekends") ||
+           (__builtin_popcount(weekdays) > 2 && g_ascii_toupper(*words) == 'M');
+}
+
+// "Assembly (Fridays only)"
+static bool take_bracketed_days(BellRow *row, char *words) {
+    char *bracket = strrchr(words, '(');
+    uint8_t weekdays = 0;
+    size_t size = bracket ? strcspn(bracket + 1, ")") : 0;
+    g_autofree char *inside =
+        size && size + 2 == strlen(bracket) ? g_strndup(bracket + 1, size) : NULL;
+    if (inside && g_str_has_suffix(inside, " only"))
+        inside[size - strlen(" only")] = '\0';
+    if (!inside || !days_parse(inside, &weekdays, &(Fault){0}) || !names_days(inside, weekdays))
+        return false;
+    row->weekdays |= weekdays;
+    *bracket = '\0';
+    g_strchomp(words);
+    return true;
+}
+
+static void cut_start(char *words, size_t size) {
+    size += strspn(words + size, EDGES);
+    memmove(words, words + size, strlen(words + size) + 1);
+}
+
+static void find_days(BellRow *row) {
+    for (guint i = 0; i < row->pieces->len; i++) {
+        char *words = g_array_index(row->pieces, RowPiece, i).words;
+        uint8_t weekdays = 0;
+        size_t size =
+            words && !take_bracketed_days(row, words) ? measure_days(words, &weekdays) : 0;
+        if (!size || !names_days(words, weekdays))
+            continue;
+        bool is_list = strcspn(words, DAY_JOINTS " ") < size && weekdays & (weekdays - 1);
+        if (!words[size] || (is_list && !row->weekdays)) {
+            row->weekdays |= weekdays;
+            cut_start(words, size);
+        } else if (!row->doubt.weekdays) {
+            row->doubt = (typeof(row->doubt)){weekdays, i, size};
+        }
+    }
+    if (row->weekdays)
+        row->doubt.weekdays = 0;
+}
+
+void bell_row_accept_doubt(BellRow *row) {
+    row->weekdays = row->doubt.weekdays;
+    cut_start(g_array_index(row->pieces, RowPiece, row->doubt.piece).words, row->doubt.size);
+}
+
+static void clear_piece(void *piece) {
+    g_free(((RowPiece *)piece)->words);
+}
+
+static bool has_cell_of_times(const BellRow *row) {
+    bool has_time[TEXT_TABLE_MAX_CELLS] = {0}, has_words[TEXT_TABLE_MAX_CELLS] = {0};
+    for (guint i = 0; i < row->pieces->len; i++) {
+        const RowPiece *piece = &g_array_index(row->pieces, RowPiece, i);
+        (piece->words ? has_words : has_time)[piece->column] = true;
+    }
+    for (int column = 0; column < TEXT_TABLE_MAX_CELLS; column++)
+        if (has_time[column] && !has_words[column])
+            return true;
+    return false;
+}
+
+bool bell_row_read(const TextTable *table, const ColumnRole *roles, bool takes_compact,
+                   BellRow *row, Fault *fault) {
+    *row = (BellRow){table->line, .pieces = g_array_new(false, false, sizeof(RowPiece))};
+    g_array_set_clear_func(row->pieces, clear_piece);
+    Clarity least = CLEAR + 1;
+    while (!row->times && --least >= COMPACT) {
+        g_array_set_size(row->pieces, 0);
+        for (int column = 0; column < (int)table->cells->len; column++)
+            if (!read_cell(row, column, text_table_cell(table, column), roles[column], least,
+                           takes_compact, fault))
+                return false;
+    }
+    if (!row->times)
+        return true;
+    // Commas that set no time apart are punctuation, as in "8:30 mon,wed Maths, room 4".
+    row->is_typed = table->cells->len == 1 || (table->separator == ',' && !has_cell_of_times(row));
+    if (row->is_typed && table->cells->len > 1) {
+        g_array_set_size(row->pieces, 0);
+        row->times = 0;
+        if (!read_cell(row, 0, table->text->str, COLUMN_ANY, least, takes_compact, fault))
+            return false;
+    }
+    if (!row->weekdays)
+        find_days(row);
+    return true;
+}
+
+void bell_row_clear(BellRow *row) {
+    g_clear_pointer(&row->pieces, g_array_unref);
+    g_clear_pointer(&row->sound, g_free);
+}

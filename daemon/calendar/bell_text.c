@@ -1,0 +1,154 @@
+#include "calendar/bell_text.h"
+
+#include "base/text.h"
+#include "base/units.h"
+#include "calendar/bell_table.h"
+#include "calendar/pattern.h"
+
+#include <string.h>
+
+enum { HOUR_S = 3600, NOON_S = 12 * HOUR_S, NEAR_S = 3 * HOUR_S, NOT_YET = -1 };
+
+// The way through a day's rows.
+typedef struct {
+    bool has_24_hours;
+    int previous_s;
+    int first_guess_line; // or 0
+    int first_guess_s;
+} Walk;
+
+static int seconds_of(TimeOfDay time) {
+    return (int)(time.ns / NS_PER_S);
+}
+
+static bool shows_24_hours(const GArray *lessons) {
+    for (guint i = 0; i < lessons->len; i++) {
+        const Span *span = &g_array_index(lessons, Lesson, i).span;
+        if ((!span->from.has_half && span->from.ns >= 13 * NS_PER_HOUR) ||
+            (!span->until.has_half && span->until.ns >= 13 * NS_PER_HOUR))
+            return true;
+    }
+    return false;
+}
+
+static bool refuse_half(int second, Fault *fault) {
+    return fault_invalid(fault, NULL, "%s could be before or after noon; add am or pm, or write %s",
+                         time_of_day_format(second).text + (second < 10 * HOUR_S),
+                         time_of_day_format(second + NOON_S).text);
+}
+
+// No school's day begins before 6 unless it says so, nor goes back to the small hours.
+static bool settle(Walk *walk, TimeOfDay time, int line, int *second, Fault *fault) {
+    int early_s = *second = seconds_of(time), late_s = early_s + NOON_S;
+    if (early_s >= S_PER_DAY)
+        return fault_invalid(fault, NULL, "a bell at midnight is at 00:00, as its day begins");
+    if (time.has_half || early_s >= NOON_S || early_s < HOUR_S)
+        return true;
+    if (walk->previous_s == NOT_YET)
+        return !time.is_open || walk->has_24_hours || early_s >= 6 * HOUR_S ||
+               refuse_half(early_s, fault);
+    bool is_small = early_s < 7 * HOUR_S;
+    bool follows =
+        late_s >= walk->previous_s - (is_small ? NEAR_S : 0) && late_s <= walk->previous_s + NEAR_S;
+    if (early_s >= walk->previous_s || (!time.is_open && (walk->has_24_hours || !follows)) ||
+        (!is_small && (walk->has_24_hours || walk->previous_s < early_s + NEAR_S)))
+        return true;
+    if (!follows && (!is_small || walk->has_24_hours || walk->previous_s < early_s + HOUR_S))
+        return refuse_half(early_s, fault);
+    *second = late_s;
+    if (!walk->first_guess_line) {
+        walk->first_guess_line = line;
+        walk->first_guess_s = late_s;
+    }
+    return true;
+}
+
+static bool settle_lesson(Walk *walk, const Lesson *lesson, int *from_s, int *until_s,
+                          Fault *fault) {
+    TimeOfDay from = lesson->span.from, until = lesson->span.until;
+    // One pm serves for both ends, unless that would put the start after the end.
+    if (lesson->has_end && until.has_half && !from.has_half && from.ns < NS_PER_DAY / 2) {
+        from.ns += from.ns + NS_PER_DAY / 2 <= until.ns ? NS_PER_DAY / 2 : 0;
+        from.has_half = true;
+    }
+    if (!settle(walk, from, lesson->line, from_s, fault))
+        return false;
+    walk->previous_s = *from_s;
+    if (!lesson->has_end)
+        return true;
+    if (!settle(walk, until, lesson->line, until_s, fault))
+        return false;
+    walk->previous_s = *until_s;
+    return *until_s >= *from_s ||
+           fault_invalid(fault, NULL, "it would end at %s, before it begins at %s",
+                         time_of_day_format(*until_s).text, time_of_day_format(*from_s).text);
+}
+
+static bool add_bells(GArray *bells, const GArray *lessons, GPtrArray *notes, Fault *fault) {
+    Walk walk = {shows_24_hours(lessons), .previous_s = NOT_YET};
+    for (guint i = 0; i < lessons->len; i++) {
+        const Lesson *lesson = &g_array_index(lessons, Lesson, i);
+        // Other days have a morning of their own.
+        if (i && lesson->weekdays != lesson[-1].weekdays &&
+            lesson->span.from.ns >= 7 * NS_PER_HOUR && lesson->weekdays &&
+            !(lesson->weekdays & lesson[-1].weekdays))
+            walk.previous_s = NOT_YET;
+        int from_s = 0, until_s = 0;
+        if ((g_utf8_strlen(lesson->label, -1) > BELL_LABEL_MAX &&
+             !fault_invalid(fault, NULL, "its label is longer than %d characters",
+                            BELL_LABEL_MAX)) ||
+            !settle_lesson(&walk, lesson, &from_s, &until_s, fault)) {
+            fault_prefix(fault, "line %d: ", lesson->line);
+            fault->line = lesson->line;
+            return false;
+        }
+        Bell bell = {from_s,       lesson->weekdays ?: EVERY_WEEKDAY, false,
+                     lesson->line, g_strdup(lesson->label),           g_strdup(lesson->sound)};
+        g_array_append_val(bells, bell);
+        if (lesson->has_end)
+            g_array_append_vals(bells,
+                                &(Bell){until_s, bell.weekdays, true, bell.line,
+                                        g_strconcat(*bell.label ? "End of " : "", bell.label, NULL),
+                                        g_strdup(bell.sound)},
+                                1);
+    }
+    if (walk.first_guess_line)
+        g_ptr_array_add(notes,
+                        g_strdup_printf("the order of the rows shows which times are after noon; "
+                                        "the first is %s, on line %d",
+                                        time_of_day_format(walk.first_guess_s).text,
+                                        walk.first_guess_line));
+    return true;
+}
+
+static bool refuse_parts(const GPtrArray *tables, Fault *fault) {
+    g_autoptr(GString) list = g_string_new(NULL);
+    for (guint i = 0; i < tables->len && list->len < 300; i++) {
+        const BellTable *table = tables->pdata[i];
+        g_autofree char *title =
+            g_utf8_substring(table->title, 0, MIN(g_utf8_strlen(table->title, -1), 30));
+        g_string_append_printf(list, "%s%u: %s%sfrom line %d", i ? "; " : "", i + 1, title,
+                               *title ? ", " : "", g_array_index(table->lessons, Lesson, 0).line);
+    }
+    return fault_invalid(fault, "part",
+                         "this holds %u timetable%s (%s); choose one with 'part', and store each "
+                         "under a name of its own",
+                         tables->len, tables->len == 1 ? "" : "s", list->str);
+}
+
+GArray *bells_from_text(const char *text, int part, char **title, GPtrArray *notes, Fault *fault) {
+    g_autofree char *lines = text_decode(text, strlen(text), fault);
+    g_autoptr(GPtrArray) tables = lines ? bell_tables_read(lines, notes, fault) : NULL;
+    if (!tables || (tables->len && (part ? part > (int)tables->len : tables->len > 1) &&
+                    !refuse_parts(tables, fault)))
+        return NULL;
+    const BellTable *table = tables->len ? tables->pdata[MAX(part, 1) - 1] : NULL;
+    g_autoptr(GArray) bells = bells_new();
+    if ((table && !add_bells(bells, table->lessons, notes, fault)) ||
+        !bells_settle(bells, "line", notes, fault))
+        return NULL;
+    if (text_looks_garbled(lines))
+        g_ptr_array_add(notes, g_strdup("the labels look garbled; save the file as UTF-8"));
+    *title = g_strdup(table ? table->title : "");
+    return g_steal_pointer(&bells);
+}

@@ -1,0 +1,238 @@
+#include "scheduler/roster.h"
+
+#include "base/text.h"
+#include "calendar/calendar.h"
+
+#include <string.h>
+
+Roster roster_new(void) {
+    return (Roster){g_ptr_array_new_with_free_func((GDestroyNotify)timetable_unref),
+                    assignments_empty()};
+}
+
+Roster roster_copy(const Roster *roster) {
+    Roster copy = roster_new();
+    for (guint i = 0; i < roster->timetables->len; i++)
+        g_ptr_array_add(copy.timetables, timetable_ref(roster->timetables->pdata[i]));
+    roster_assign(&copy, roster->assignments);
+    return copy;
+}
+
+void roster_clear(Roster *roster) {
+    g_clear_pointer(&roster->timetables, g_ptr_array_unref);
+    g_clear_pointer(&roster->assignments, g_array_unref);
+}
+
+// Below 0 if `a` wins.
+static int compare(const Timetable *a, const Timetable *b) {
+    return (int)b->claim - (int)a->claim ?: a->breadth - b->breadth ?: strcmp(a->name, b->name);
+}
+
+void roster_put(Roster *roster, const Timetable *timetable) {
+    Timetable *kept = timetable_ref(timetable);
+    roster_remove(roster, kept->name);
+    guint index = 0;
+    while (index < roster->timetables->len && compare(roster->timetables->pdata[index], kept) < 0)
+        index++;
+    g_ptr_array_insert(roster->timetables, (int)index, kept);
+}
+
+void roster_remove(Roster *roster, const char *name) {
+    g_ptr_array_remove(roster->timetables, (void *)roster_find(roster, name));
+}
+
+const Timetable *roster_find(const Roster *roster, const char *name) {
+    for (guint i = 0; i < roster->timetables->len; i++)
+        if (g_str_equal(((Timetable *)roster->timetables->pdata[i])->name, name))
+            return roster->timetables->pdata[i];
+    return NULL;
+}
+
+const Timetable *roster_find_playing(const Roster *roster, const char *sound) {
+    for (guint i = 0; i < roster->timetables->len; i++)
+        if (timetable_plays(roster->timetables->pdata[i], sound))
+            return roster->timetables->pdata[i];
+    return NULL;
+}
+
+const Timetable *roster_find_using(const Roster *roster, const char *calendar) {
+    for (guint i = 0; i < roster->timetables->len; i++)
+        if (rule_uses_calendar(&((Timetable *)roster->timetables->pdata[i])->spec->rule, calendar))
+            return roster->timetables->pdata[i];
+    return NULL;
+}
+
+static int compare_names(const void *a, const void *b) {
+    return strcmp((*(Timetable *const *)a)->name, (*(Timetable *const *)b)->name);
+}
+
+GPtrArray *roster_list(const Roster *roster) {
+    GPtrArray *list = g_ptr_array_new_with_free_func((GDestroyNotify)timetable_unref);
+    for (guint i = 0; i < roster->timetables->len; i++)
+        g_ptr_array_add(list, timetable_ref(roster->timetables->pdata[i]));
+    g_ptr_array_sort(list, compare_names);
+    return list;
+}
+
+void roster_assign(Roster *roster, GArray *assignments) {
+    g_autoptr(GArray) old = roster->assignments;
+    roster->assignments = g_array_ref(assignments);
+}
+
+static bool knows(const Roster *roster, const char *name) {
+    return g_str_equal(name, NO_TIMETABLE) || roster_find(roster, name);
+}
+
+GArray *roster_assignments_without(const Roster *roster, const char *gone) {
+    GArray *kept = assignments_empty();
+    for (guint i = 0; i < roster->assignments->len; i++) {
+        const Assignment *each = &g_array_index(roster->assignments, Assignment, i);
+        if (g_strcmp0(each->timetable, gone) && knows(roster, each->timetable))
+            g_array_append_vals(kept, each, 1);
+    }
+    return kept;
+}
+
+bool roster_check_name(const Roster *roster, const char *name, Fault *fault) {
+    if (knows(roster, name))
+        return true;
+    g_autoptr(GPtrArray) names = g_ptr_array_new();
+    for (guint i = 0; i < roster->timetables->len; i++)
+        g_ptr_array_add(names, (char *)((Timetable *)roster->timetables->pdata[i])->name);
+    g_ptr_array_add(names, NO_TIMETABLE);
+    g_ptr_array_add(names, NULL);
+    g_autofree char *hint = text_suggest(name, (const char *const *)names->pdata);
+    return fault_invalid(fault, "timetable", "there is no timetable '%.64s'%s", name,
+                         *hint ? hint : "; GET /v1/timetables lists them");
+}
+
+bool roster_check_assignments(const Roster *roster, const GArray *assignments, Fault *fault) {
+    for (guint i = 0; i < assignments->len; i++)
+        if (!roster_check_name(roster, g_array_index(assignments, Assignment, i).timetable, fault))
+            return false;
+    return true;
+}
+
+bool roster_check_room(const Roster *roster, const char *name, Fault *fault) {
+    return roster->timetables->len < TIMETABLES_MAX || roster_find(roster, name) ||
+           fault_set(fault, FAULT_CONFLICT,
+                     "the limit of %d timetables is reached; delete some first", TIMETABLES_MAX);
+}
+
+static bool claims(const Timetable *timetable, const RuleContext *context, int day) {
+    return timetable->claim && timetable->spec->enabled &&
+           rule_picks_day(&timetable->spec->rule, context, day);
+}
+
+static const Timetable *first_claimant(const Roster *roster, const RuleContext *context, int day) {
+    for (guint i = 0; i < roster->timetables->len; i++)
+        if (claims(roster->timetables->pdata[i], context, day))
+            return roster->timetables->pdata[i];
+    return NULL;
+}
+
+const Timetable *roster_in_force(const Roster *roster, const RuleContext *context, int day) {
+    const Assignment *given = assignments_find(roster->assignments, day);
+    const Timetable *timetable =
+        given ? roster_find(roster, given->timetable) : first_claimant(roster, context, day);
+    return timetable && timetable->spec->enabled ? timetable : NULL;
+}
+
+// The same question about one timetable, which is most often answered without asking the others.
+static bool is_in_force(const Roster *roster, const RuleContext *context,
+                        const Timetable *timetable, int day) {
+    const Assignment *given = assignments_find(roster->assignments, day);
+    return given ? timetable->spec->enabled && g_str_equal(given->timetable, timetable->name)
+                 : claims(timetable, context, day) &&
+                       first_claimant(roster, context, day) == timetable;
+}
+
+static const char *calendar_holding(GStrv names, const RuleContext *context, int day) {
+    for (; names && *names; names++) {
+        const Calendar *calendar = g_hash_table_lookup(context->calendars, *names);
+        if (calendar && calendar_days_from(calendar, day) & 1)
+            return *names;
+    }
+    return NULL;
+}
+
+static char *explain_silence(const Roster *roster, const RuleContext *context, int day) {
+    for (guint i = 0; i < roster->timetables->len; i++) {
+        const Timetable *timetable = roster->timetables->pdata[i];
+        Rule rule = timetable->spec->rule;
+        const char *holidays = calendar_holding(rule.except, context, day);
+        rule.except = NULL;
+        if (timetable->claim && rule_picks_day(&rule, context, day))
+            return holidays ? g_strdup_printf("'%s' leaves out the days of the calendar '%s'.",
+                                              timetable->name, holidays)
+                            : g_strdup_printf("'%s' is switched off.", timetable->name);
+    }
+    return g_strdup("No timetable has this day.");
+}
+
+char *roster_explain(const Roster *roster, const RuleContext *context, int day) {
+    const Assignment *given = assignments_find(roster->assignments, day);
+    const Timetable *timetable = roster_in_force(roster, context, day);
+    if (given && g_str_equal(given->timetable, NO_TIMETABLE))
+        return g_strdup("This date was set to have no bells.");
+    if (given)
+        return g_strdup_printf("This date was given to '%s'%s.", given->timetable,
+                               timetable ? "" : ", which is switched off");
+    if (!timetable)
+        return explain_silence(roster, context, day);
+    const char *calendar = calendar_holding(timetable->spec->rule.only, context, day);
+    return calendar ? g_strdup_printf("'%s' has the days of the calendar '%s'.", timetable->name,
+                                      calendar)
+                    : g_strdup_printf("It is one of the usual days of '%s'.", timetable->name);
+}
+
+void roster_note_ties(const Roster *roster, const RuleContext *context, const Timetable *timetable,
+                      int day, GPtrArray *notes) {
+    for (guint i = 0; i < roster->timetables->len; i++) {
+        const Timetable *other = roster->timetables->pdata[i];
+        if (other->claim != timetable->claim || g_str_equal(other->name, timetable->name))
+            continue;
+        int shared = day;
+        while (shared < day + ROSTER_SEARCH_DAYS &&
+               !(claims(timetable, context, shared) && claims(other, context, shared)))
+            shared++;
+        if (shared < day + ROSTER_SEARCH_DAYS)
+            g_ptr_array_add(
+                notes, g_strdup_printf("it ties with '%s', first on %s; '%s' wins, since it %s",
+                                       other->name, day_format(shared).text,
+                                       (compare(timetable, other) < 0 ? timetable : other)->name,
+                                       other->breadth == timetable->breadth ? "is first by name"
+                                                                            : "has fewer days"));
+    }
+}
+
+int64_t roster_next_ns(const Roster *roster, const RuleContext *context, const Timetable *timetable,
+                       int64_t after_ns) {
+    GTimeZone *zone = context->host_zone;
+    int first_day = when_today(zone, after_ns);
+    for (int day = MAX(first_day, FIRST_DAY); day <= MIN(first_day + ROSTER_SEARCH_DAYS, LAST_DAY);
+         day++) {
+        const Bell *bell = is_in_force(roster, context, timetable, day)
+                               ? timetable_bell_after(timetable, zone, day, after_ns)
+                               : NULL;
+        if (bell)
+            return bell_instant_ns(bell, zone, day);
+    }
+    return NEVER;
+}
+
+int64_t roster_latest_ns(const Roster *roster, const RuleContext *context,
+                         const Timetable *timetable, int64_t after_ns, int64_t until_ns) {
+    GTimeZone *zone = context->host_zone;
+    // A clock that is set back at midnight shows a date again after the next has begun.
+    int first_day = MAX(when_today(zone, after_ns), FIRST_DAY);
+    for (int day = MIN(when_today(zone, until_ns) + 1, LAST_DAY); day >= first_day; day--) {
+        const Bell *bell = is_in_force(roster, context, timetable, day)
+                               ? timetable_bell_until(timetable, zone, day, until_ns)
+                               : NULL;
+        if (bell)
+            return bell_instant_ns(bell, zone, day) > after_ns ? bell_instant_ns(bell, zone, day)
+                                                               : NEVER;
+    }
+    return NEVER;
+}

@@ -1,0 +1,264 @@
+#include "scheduler/timetable.h"
+
+#include "base/text.h"
+#include "base/zone.h"
+#include "calendar/assignments.h"
+#include "calendar/bell_text.h"
+#include "calendar/date.h"
+#include "calendar/days.h"
+
+#include <string.h>
+
+#define USUAL_SOUND "school-bell"
+
+enum { WEEKS_OF_A_YEAR = 52, TIMETABLE_MAX_BYTES = 256 << 10 };
+
+static bool is_given(const cJSON *fields, const char *name) {
+    const cJSON *value = json_get(fields, name);
+    return cJSON_IsString(value)
+               ? *value->valuestring != '\0'
+               : value && !cJSON_IsNull(value) && (!cJSON_IsArray(value) || value->child);
+}
+
+static bool names_a_source(const cJSON *fields) {
+    for (const cJSON *item = fields->child; item; item = item->next)
+        if (text_has_word(SOUND_SOURCE_NAMES, item->string) && is_given(fields, item->string))
+            return true;
+    return false;
+}
+
+static void copy_given(cJSON *to, const cJSON *from, const cJSON *item) {
+    if (text_has_word(TIMETABLE_FIELDS, item->string) && is_given(from, item->string))
+        cJSON_AddItemToObject(to, item->string, cJSON_Duplicate(item, true));
+}
+
+// A new source of sound replaces the old one.
+static cJSON *merge(const Timetable *old, const cJSON *changes) {
+    cJSON *fields = cJSON_CreateObject();
+    g_autoptr(cJSON) kept = old ? cJSON_Parse(old->text) : cJSON_CreateObject();
+    bool replaces_source = names_a_source(changes) || json_get(changes, "tune");
+    for (const cJSON *item = kept->child; item; item = item->next)
+        if (!json_get(changes, item->string) &&
+            !(replaces_source && text_has_word(SOURCE_FIELDS, item->string)))
+            copy_given(fields, kept, item);
+    for (const cJSON *item = changes->child; item; item = item->next)
+        copy_given(fields, changes, item);
+    return fields;
+}
+
+// A text in which every row names its days says by that when the timetable is in force.
+static void take_days_of_rows(const GArray *bells, cJSON *fields, GPtrArray *notes) {
+    uint8_t weekdays = 0;
+    for (guint i = 0; i < bells->len; i++) {
+        if (g_array_index(bells, Bell, i).weekdays == EVERY_WEEKDAY)
+            return;
+        weekdays |= g_array_index(bells, Bell, i).weekdays;
+    }
+    json_add_text(fields, "days", days_format(weekdays).text);
+    g_ptr_array_add(notes, g_strdup_printf("every row names its days, so it is in force on %s",
+                                           days_format(weekdays).text));
+}
+
+// Adds to `fields` what a text says beside its bells, where `changes` are silent.
+static GArray *read_bells(cJSON *fields, const cJSON *changes, bool is_new, GPtrArray *notes,
+                          Fault *fault) {
+    const cJSON *given = json_get(fields, "bells");
+    g_autofree char *text = NULL, *title = NULL;
+    int part = 0;
+    if (cJSON_IsArray(given))
+        return bells_from_json(given, notes, fault);
+    GArray *bells = field_integer(changes, FIELD_TIMETABLE_READING_PART, &part, fault) &&
+                            fields_text(fields, "bells", SIZE_MAX, &text, fault)
+                        ? bells_from_text(text ?: "", part, &title, notes, fault)
+                        : NULL;
+    if (bells && is_new && !json_get(changes, "label") &&
+        g_utf8_strlen(title, -1) <= BELL_LABEL_MAX)
+        json_add_text(fields, "label", title);
+    if (bells && is_new && !json_get(changes, "days") && !json_get(fields, "every") &&
+        !json_get(fields, "only"))
+        take_days_of_rows(bells, fields, notes);
+    return bells;
+}
+
+static int count_breadth(const Rule *rule, GTimeZone *zone) {
+    Rule bare = *rule;
+    bare.except = bare.only = NULL;
+    int first_day = MAX(bare.from_day, FIRST_DAY), count = 0;
+    for (int day = first_day; day < first_day + 7 * WEEKS_OF_A_YEAR; day++)
+        count += rule_picks_day(&bare, &(RuleContext){.host_zone = zone}, day);
+    return count;
+}
+
+// The alarm's fields are read as an alarm's, and come back in canonical form.
+static bool read_spec(Timetable *timetable, const Timetable *replaced, cJSON *fields, cJSON *plain,
+                      GTimeZone *zone, int64_t now_ns, Fault *fault) {
+    bool has_days = json_get(fields, "days") || json_get(fields, "every");
+    timetable->claim = json_get(fields, "only") ? CLAIM_BY_CALENDAR
+                       : has_days               ? CLAIM_BY_DAYS
+                                                : CLAIM_NONE;
+    json_add_text(fields, "at", "12:00");
+    if (!has_days)
+        json_add_text(fields, "days", "daily");
+    if (!names_a_source(fields))
+        json_add_text(fields, "sound", USUAL_SOUND);
+    // An A week that is stored again must not become a B week.
+    g_autoptr(cJSON) kept =
+        replaced ? rule_kept_start(&replaced->spec->rule, fields, zone, now_ns) : NULL;
+    if (!(timetable->spec = alarm_spec_read(kept ?: fields, zone, now_ns, fault)))
+        return false;
+    if (timetable->spec->rule.kind == RULE_INTERVAL)
+        return fault_invalid(
+            fault, "every",
+            "a timetable's 'every' picks days, so give whole days or weeks, such as 2w");
+    g_autoptr(cJSON) read = cJSON_Parse(timetable->spec->text);
+    for (const cJSON *item = read->child; item; item = item->next)
+        if (text_has_word(TIMETABLE_FIELDS, item->string) &&
+            (has_days || !g_str_equal(item->string, "days")))
+            cJSON_AddItemToObject(plain, item->string, cJSON_Duplicate(item, true));
+    timetable->breadth = count_breadth(&timetable->spec->rule, zone);
+    return true;
+}
+
+static Timetable *read_over(const char *name, const Timetable *old, const Timetable *replaced,
+                            const cJSON *changes, GTimeZone *host_zone, int64_t now_ns,
+                            GPtrArray *notes, Fault *fault) {
+    g_autoptr(Timetable) timetable = g_atomic_rc_box_new0(Timetable);
+    g_autoptr(cJSON) fields = merge(old, changes);
+    g_autoptr(cJSON) plain = cJSON_CreateObject();
+    timetable->id = g_strconcat(TIMETABLE_ID_PREFIX, name, NULL);
+    timetable->name = timetable_name_in(timetable->id);
+    if (!(timetable->bells = read_bells(fields, changes, !old, notes, fault))) {
+        if (!g_str_equal(fault->field, "part"))
+            fault_blame(fault, "bells");
+        return NULL;
+    }
+    if (!json_get(fields, "grace"))
+        cJSON_AddItemToObject(fields, "grace", cJSON_Parse(FIELD_TIMETABLE_OPTIONS_GRACE->preset));
+    if (!read_spec(timetable, replaced, fields, plain, host_zone, now_ns, fault) ||
+        !field_duration(fields, FIELD_TIMETABLE_OPTIONS_GRACE, &timetable->grace_ns, fault) ||
+        !field_copy_plain(fields, FIELD_TIMETABLE_OPTIONS_GRACE, plain, fault))
+        return NULL;
+    cJSON_AddItemToObject(plain, "bells", bells_json(timetable->bells));
+    timetable->text = cJSON_PrintUnformatted(plain);
+    if (strlen(timetable->text) <= TIMETABLE_MAX_BYTES)
+        return g_steal_pointer(&timetable);
+    fault_set(fault, FAULT_TOO_LARGE, "this is larger than the limit of %d KiB for a timetable",
+              TIMETABLE_MAX_BYTES >> 10);
+    return NULL;
+}
+
+Timetable *timetable_read(const char *name, const Timetable *replaced, const cJSON *fields,
+                          GTimeZone *host_zone, int64_t now_ns, GPtrArray *notes, Fault *fault) {
+    return read_over(name, NULL, replaced, fields, host_zone, now_ns, notes, fault);
+}
+
+Timetable *timetable_patch(const Timetable *old, const cJSON *changes, GTimeZone *host_zone,
+                           int64_t now_ns, GPtrArray *notes, Fault *fault) {
+    return read_over(old->name, old, NULL, changes, host_zone, now_ns, notes, fault);
+}
+
+Timetable *timetable_ref(const Timetable *timetable) {
+    return g_atomic_rc_box_acquire((Timetable *)timetable);
+}
+
+static void clear(void *box) {
+    Timetable *timetable = box;
+    g_free(timetable->id);
+    cJSON_free(timetable->text);
+    g_clear_pointer(&timetable->spec, alarm_spec_unref);
+    g_clear_pointer(&timetable->bells, g_array_unref);
+}
+
+void timetable_unref(Timetable *timetable) {
+    g_atomic_rc_box_release_full(timetable, clear);
+}
+
+cJSON *timetable_json(const Timetable *timetable) {
+    g_autofree char *text =
+        g_strconcat("{\"name\":\"", timetable->name, "\",", timetable->text + 1, NULL);
+    return cJSON_Parse(text);
+}
+
+const char *timetable_name_in(const char *id) {
+    return g_str_has_prefix(id, TIMETABLE_ID_PREFIX) ? id + strlen(TIMETABLE_ID_PREFIX) : NULL;
+}
+
+bool timetable_check_name(const char *name, Fault *fault) {
+    return text_check_name("timetable", name, fault) &&
+           (g_ascii_strcasecmp(name, NO_TIMETABLE) ||
+            fault_invalid(fault, NULL,
+                          "'" NO_TIMETABLE
+                          "' stands for a day without bells; choose another name"));
+}
+
+static const Bell *bell_at(const Timetable *timetable, guint index) {
+    return &g_array_index(timetable->bells, Bell, index);
+}
+
+bool timetable_plays(const Timetable *timetable, const char *sound) {
+    for (guint i = 0; i < timetable->bells->len; i++)
+        if (!g_strcmp0(bell_at(timetable, i)->sound, sound))
+            return true;
+    return !g_strcmp0(timetable->spec->sound_name, sound);
+}
+
+AlarmSpec *timetable_bell_spec(const Timetable *timetable, const Bell *bell, GTimeZone *zone) {
+    g_autoptr(cJSON) changes = cJSON_CreateObject();
+    json_add_text(changes, "label", bell->label);
+    if (bell->sound)
+        json_add_text(changes, "sound", bell->sound);
+    return alarm_spec_patch(timetable->spec, changes, zone, 0, &(Fault){0})
+               ?: alarm_spec_ref(timetable->spec);
+}
+
+static bool rings_on(const Bell *bell, int day) {
+    // 1970 began on a Thursday.
+    return bell->weekdays >> floor_mod(day + 4, 7) & 1;
+}
+
+static int64_t instant_ns(const Bell *bell, GTimeZone *zone, int day) {
+    return zone_instant_s(zone, day * S_PER_DAY + bell->second) * NS_PER_S;
+}
+
+int64_t bell_instant_ns(const Bell *bell, GTimeZone *zone, int day) {
+    return rings_on(bell, day) ? instant_ns(bell, zone, day) : NEVER;
+}
+
+static guint count_until(const Timetable *timetable, GTimeZone *zone, int day, int64_t unix_ns) {
+    guint low = 0, high = timetable->bells->len;
+    while (low < high) {
+        guint middle = (low + high) / 2;
+        if (instant_ns(bell_at(timetable, middle), zone, day) <= unix_ns)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+const Bell *timetable_bell_after(const Timetable *timetable, GTimeZone *zone, int day,
+                                 int64_t unix_ns) {
+    for (guint i = count_until(timetable, zone, day, unix_ns); i < timetable->bells->len; i++)
+        if (rings_on(bell_at(timetable, i), day))
+            return bell_at(timetable, i);
+    return NULL;
+}
+
+const Bell *timetable_bell_until(const Timetable *timetable, GTimeZone *zone, int day,
+                                 int64_t unix_ns) {
+    for (guint i = count_until(timetable, zone, day, unix_ns); i--;)
+        if (rings_on(bell_at(timetable, i), day))
+            return bell_at(timetable, i);
+    return NULL;
+}
+
+// A gap at the end of a day moves its bells into the next.
+const Bell *timetable_bell_at(const Timetable *timetable, GTimeZone *zone, int64_t unix_ns) {
+    int today = when_today(zone, unix_ns);
+    for (int day = today; day >= today - 1; day--) {
+        const Bell *bell = timetable_bell_until(timetable, zone, day, unix_ns);
+        if (bell && instant_ns(bell, zone, day) == unix_ns)
+            return bell;
+    }
+    return NULL;
+}

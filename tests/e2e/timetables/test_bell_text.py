@@ -1,0 +1,165 @@
+"""Timetables as schools publish them. The rows are made up, in the shapes of real ones."""
+
+import pytest
+from harness import ROOT
+
+PREVIEW = "/v1/timetables/t?preview=true"
+
+
+def read(daemon, text, **fields):
+    """Each bell as "TIME LABEL", with [days] and <sound> if it has its own."""
+    return [f"{bell['at']} {bell['label']}".strip()
+            + (f" [{bell['days']}]" if "days" in bell else "")
+            + (f" <{bell['sound']}>" if "sound" in bell else "")
+            for bell in daemon.put(PREVIEW, bells=text, **fields).ok(200)["bells"]]
+
+
+READINGS = {
+    "8:30 First lesson\n9:20 Break": "08:30 First lesson; 09:20 Break",
+    "9:20 Break\r\n8:30 First lesson\r\n": "08:30 First lesson; 09:20 Break",
+    "First lesson: 8:30am\nBreak - 9:20 a.m.": "08:30 First lesson; 09:20 Break",
+    "8:30, 9:20, 12:25": "08:30; 09:20; 12:25",
+    "0830 – 0920 Maths": "08:30 Maths; 09:20 End of Maths",
+    "Bells 2026-2027\n830 Room 101\n1225 Lunch": "08:30 Room 101; 12:25 Lunch",
+    "1200 Main Street\n8:30 First": "08:30 First",
+    "08.30 – 09.20 Uhr": "08:30; 09:20",
+    "gültig ab 01.09.2027\n1. Stunde 08:30 bis 09:20": "08:30 1. Stunde; 09:20 End of 1. Stunde",
+    "8h30 - 9h20 Français": "08:30 Français; 09:20 End of Français",
+    "８：３０～９：２０ 国語": "08:30 国語; 09:20 End of 国語",
+    "8:30-9:20 A\n9:20-10:10 B": "08:30 A; 09:20 B; 10:10 End of B",
+    "12:25 - 1:15 p.m.": "12:25; 13:15",
+    "11:25 - 12:15 pm\n1:15 - 2:00 pm": "11:25; 12:15; 13:15; 14:00",
+    "8.30–9.20\n12.25–1.15": "08:30; 09:20; 12:25; 13:15",
+    "08:30\n12:25\n01:15": "08:30; 12:25; 13:15",
+    "22:00\n01:15": "01:15; 22:00",
+    "8:00 In\n3:30 Out": "08:00 In; 15:30 Out",
+    "3:15pm Out\n5:30 Club\n7:00 Lock": "15:15 Out; 17:30 Club; 19:00 Lock",
+    "11:30-12:00 A\n12:05-1:05 B\n11:35-12:30 C":
+        "11:30 A; 11:35 C; 12:00 End of A; 12:05 B; 12:30 End of C; 13:05 End of B",
+    "11:15 - noon Art\n12:30 Midday club": "11:15 Art; 12:00 End of Art; 12:30 Midday club",
+    "9-9:45 Maths": "09:00 Maths; 09:45 End of Maths",
+    "Period 4 12.25–1.15": "12:25 Period 4; 13:15 End of Period 4",
+    "Period 1 - 8:30 - 9:20": "08:30 Period 1; 09:20 End of Period 1",
+    "1 8:30 9:20\n2 9:20 10:10": "08:30 1; 09:20 2; 10:10 End of 2",
+    "8:25 - 5 minutes to go": "08:25 5 minutes to go",
+    "8:30 Class 2A, room 2.14": "08:30 Class 2A, room 2.14",
+    "8:30 A block\n9:20 F": "08:30 A block; 09:20 F",
+    "08:30 Sun safety talk": "08:30 Sun safety talk",
+    "08:30 Daily notices\n09:20 All school": "08:30 Daily notices; 09:20 All school",
+    "08:30 mon-fri Sun safety talk": "08:30 Sun safety talk [mon-fri]",
+    "08:30,Mon-Fri,First lesson\n15:15,Fri,Home time":
+        "08:30 First lesson [mon-fri]; 15:15 Home time [fri]",
+    "08:30 mon, wed and fri Choir\n15:15 Fri Home": "08:30 Choir [mon,wed,fri]; 15:15 Home [fri]",
+    "8:30 Mon A\n3:15 Mon B\n8:30 Tue C": "08:30 A [mon]; 08:30 C [tue]; 15:15 B [mon]",
+    "8:30 Assembly (Fridays only)\n9:20 Art (room 4)": "08:30 Assembly [fri]; 09:20 Art (room 4)",
+    "8:30-9:20 A\n9:20 B days=fri": "08:30 A; 09:20 B [fri]; 09:20 End of A [mon-thu,sat,sun]",
+    "12:25 Lunch [sound=doorbell] # and tea": "12:25 Lunch <doorbell>",
+    "Time,Days,Sound,What\n8:30,F,doorbell,Art\n9:20,,,Gym":
+        "08:30 Art [fri] <doorbell>; 09:20 Gym",
+    "Period,Start,End,Length\n1,8:30,9:20,0:50": "08:30 Period 1; 09:20 End of Period 1",
+    "| Lesson | From | To |\n|---|---|---|\n| **Art** | 12:25 | 1:15 PM |":
+        "12:25 Art; 13:15 End of Art",
+    "What,Warning,Start,End\nArt,8:25,8:30,9:20": "08:25 Warning bell; 08:30 Art; 09:20 End of Art",
+    "Morning\n8:30 A\nAfternoon\n1:15 B\n* Times may change": "08:30 A; 13:15 B",
+    "11:30 Lunch A\n11:30 Period 4": "11:30 Lunch A / Period 4",
+}
+
+
+@pytest.mark.parametrize("text", READINGS)
+def test_what_a_text_means(shared_chimed, text):
+    assert "; ".join(read(shared_chimed, text)) == READINGS[text]
+
+
+@pytest.mark.parametrize("separator", "\t,;")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_spreadsheet_with_a_title(shared_chimed, separator, encoding):
+    sheet = ("Journée normale||\r\n||\r\nPeriod|Start|End\r\n1|8:30:00 AM|9:20:00 AM\r\n"
+             "Lunch|12:25:00 PM|1:15:00 PM\r\n").replace("|", separator)
+    reply = shared_chimed.put(PREVIEW, sheet.encode(encoding)).ok(200)
+    assert reply["label"] == "Journée normale"
+    assert [(bell["at"], bell["label"]) for bell in reply["bells"]] == [
+        ("08:30", "Period 1"), ("09:20", "End of Period 1"), ("12:25", "Lunch"),
+        ("13:15", "End of Lunch")]
+
+
+def test_rows_that_all_name_their_days_put_it_in_force(shared_chimed):
+    text = (ROOT / "clients/examples/school-timetable.txt").read_bytes()
+    reply = shared_chimed.put(PREVIEW, text).ok(200)
+    assert reply["days"] == "mon-fri" and "every row names its days" in reply["notes"][0]
+    assert reply["bells"][-1] == {"at": "15:15", "label": "Home time", "days": "mon-thu"}
+    assert "days" not in shared_chimed.put(PREVIEW + "&days=", text).ok(200)
+
+
+@pytest.mark.parametrize("text, note", [
+    ("Normal day\n8:30 A", "line 1 has no time"),
+    ("12:25\n1:15", "the first is 13:15, on line 2"),
+    ("8:30 A\n9:20 Fri home", "write days=fri"),
+    ("8:30 A\n8:30 B", "lines 1 and 2 both ring at 08:30"),
+    ("8:30 " + "Математика".encode("cp1251").decode("cp1252"), "garbled"),
+])
+def test_each_guess_is_noted(shared_chimed, text, note):
+    assert note in " ".join(shared_chimed.put(PREVIEW, bells=text).ok(200)["notes"])
+
+
+@pytest.mark.parametrize("text, line, cause", [
+    ("8:30 A\n25:00 B", 2, "a day ends at 24:00"),
+    ("8:30 A\n9:2 B", 2, "'9:2' is not a time"),
+    ("8:30 A\n\n9;20 B\n10:00 C", 3, "there is no time"),
+    ("8;30 A\n9:20 B", 1, "there is no time"),
+    ("0875 A\n0920 B", 1, "there is no time"),
+    ("8:30 A\nBreak", 2, "there is no time in 'Break'"),
+    ("Period,Start,End\n1,TBD,TBD\n2,9:20,10:10", 2, "there is no time"),
+    ("1:15 Lunch", 1, "before or after noon"),
+    ("12:25 A\n13:15 B\n7:00 C\n2:00 D", 4, "before or after noon"),
+    ("8:30 A\n3:15 B\n7:45 C", 3, "before or after noon"),
+    ("11:50 PM - 12:30 PM", 1, "before it begins"),
+    ("Lunch 12 - 12:45", 1, "could be an hour"),
+    ("8:30 A\n9:20 B at 9:40\n10:00 C", 2, "more times than the others"),
+    ("8:30 mon-wed A\n8:30 wed-fri B", 2, "both ring at 08:30"),
+    ("8:30 A\n9:20 B days=fry", 2, "not a day of the week"),
+    ("8:30 A\n9:20 B sound=gnog", 2, "gnog"),
+    ("8:30 " + "x" * 201, 1, "longer than 200"),
+    ("24:00 End", 1, "00:00"),
+])
+def test_an_unclear_row_is_refused_with_its_line(shared_chimed, text, line, cause):
+    problem = shared_chimed.put("/v1/timetables/t", bells=text).problem()
+    assert (problem["field"], problem["line"]) == ("bells", line) and cause in problem["detail"]
+    shared_chimed.get("/v1/timetables/t").problem(404)
+
+
+@pytest.mark.parametrize("bells", ["", "# nothing", "Title\nPeriod,Start", []])
+def test_no_bells_are_no_timetable(shared_chimed, bells):
+    assert "no bells" in shared_chimed.put(PREVIEW, bells=bells).problem()["detail"]
+
+
+def test_the_limit_of_bells(shared_chimed):
+    rows = [f"{minute // 60:02}:{minute % 60:02}" for minute in range(1001)]
+    assert len(read(shared_chimed, "\n".join(rows[:1000]))) == 1000
+    assert "1,000" in shared_chimed.put(PREVIEW, bells="\n".join(rows)).problem()["detail"]
+
+
+@pytest.mark.parametrize("text", [
+    "Period,Regular,Short\nA,8:30-9:20,8:30-9:00\nB,9:20-10:10,9:00-9:30\nC,10:10-11:00,-",
+    "\tRegular\t\tShort\nPeriod\tStart\tEnd\tStart\tEnd\nA\t8:30\t9:20\t8:30\t9:00\n"
+    "B\t9:20\t10:10\t9:00\t9:30",
+    "Regular,,Short,\nA,8:30-9:20,A,8:30-9:00\nB,9:20-10:10,B,9:00-9:30",
+    "What;Regular;Short\nA;8:30;8:30\nB;9:20;9:00\nEnd of B;10:10;9:30",
+    "Regular\nA 8:30-9:20\nB 12:25-1:15\n\nShort\nA 8:30-9:00\nB 9:00-9:30",
+])
+def test_the_user_chooses_among_several(shared_chimed, text):
+    problem = shared_chimed.put(PREVIEW, bells=text).problem()
+    assert problem["field"] == "part"
+    assert "1: Regular" in problem["detail"] and "2: Short" in problem["detail"]
+    assert read(shared_chimed, text, part=2) == ["08:30 A", "09:00 B", "09:30 End of B"]
+    assert shared_chimed.put(PREVIEW, bells=text, part=3).problem()["field"] == "part"
+
+
+def test_a_day_that_starts_again_is_another_timetable(shared_chimed):
+    assert read(shared_chimed, "8:30 A\n12:25 B\n8:30 C\n11:00 D", part=2) == ["08:30 C", "11:00 D"]
+
+
+def test_a_list_of_bells_is_taken_as_it_stands(shared_chimed):
+    bells = [{"at": "12:25", "label": "Sun 9:00"}, {"at": "1:15", "days": "M-F", "sound": ""}]
+    assert read(shared_chimed, bells) == ["01:15 [mon-fri]", "12:25 Sun 9:00"]
+    for wrong in {"label": "x"}, {"at": "25:00"}, {"at": "9:00", "lable": "x"}, "9:00":
+        assert shared_chimed.put(PREVIEW, bells=[*bells, wrong]).problem()["line"] == 3

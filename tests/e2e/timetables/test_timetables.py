@@ -1,0 +1,292 @@
+"""Timetables and days through the API. 2027-03-01 is a Monday."""
+
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import pytest
+from alarm_helpers import Disk, alarms, history, restart_at, unix
+from harness import starting_at, wait_until
+from listener import Listener
+from programs import ctl, playbacks
+
+NORMAL = "/v1/timetables/normal"
+SHORT = "/v1/timetables/short"
+
+
+@pytest.fixture
+def school(launch):
+    chimed = launch(env=starting_at("2027-03-01 09:00:00"))
+    chimed.put("/v1/calendars/holidays", "2027-03-05\n").ok()
+    chimed.put(f"{NORMAL}?days=mon-fri&except=holidays", "8:30 First\n12:25 Lunch\n").ok(201)
+    chimed.put(SHORT, "8:45 First\n8:59:50 Just gone\n11:00 Home\n").ok(201)
+    return chimed
+
+
+def in_force(daemon, first="2027-03-01", last="2027-03-07"):
+    days = daemon.get(f"/v1/days?from={first}&until={last}").ok()["days"]
+    return " ".join(day["timetable"] or "-" for day in days)
+
+
+def assigned(daemon):
+    return [(each["from"][5:], each["until"][5:], each["timetable"])
+            for each in daemon.get("/v1/days").ok()["assigned"]]
+
+
+def bell_story(daemon, query="type=bell"):
+    return [(event["type"], event["label"]) for event in reversed(history(daemon, query))]
+
+
+def test_a_timetable_is_no_alarm(school):
+    assert school.get(NORMAL).ok() == {
+        "name": "normal", "days": "mon-fri", "except": ["holidays"], "label": "", "enabled": True,
+        "priority": "high", "sound": "school-bell", "grace": "1m", "notes": [], "skipped": None,
+        "bells": [{"at": "08:30", "label": "First"}, {"at": "12:25", "label": "Lunch"}],
+        "next": "2027-03-01T12:25:00+01:00"}
+    assert [each["name"] for each in school.get("/v1/timetables").ok()["timetables"]] == [
+        "normal", "short"]
+    assert alarms(school) == [] and school.get("/v1/status").ok()["next_alarm"] is None
+    school.get("/v1/alarms/timetable:normal").problem(404)
+    school.delete("/v1/alarms/timetable:normal").problem(404)
+
+
+def test_what_is_fetched_can_be_put_back_and_writes_nothing(school):
+    school.put("/v1/days/2027-03-03", "short").ok()
+    school.patch(NORMAL, bells="8:30 A days=fri sound=doorbell", tune="C4 E4", grace="5m").ok()
+    disk = Disk(school)
+    history(school)  # waits its turn behind what the start writes
+    before = disk.writes
+    for path in NORMAL, SHORT, "/v1/days":
+        fetched = school.get(path).ok()
+        assert school.put(path, fetched).ok(200) | {"notes": []} == fetched | {"notes": []}
+    assert disk.writes == before
+
+
+def test_a_patch_changes_only_its_fields(school):
+    school.patch(NORMAL, tune="C4 E4", volume=40).ok()
+    changed = school.patch(NORMAL, {"except": None}).ok()
+    assert (changed["tune"], changed["volume"], len(changed["bells"])) == ("C4 E4", 40, 2)
+    assert "sound" not in changed and "except" not in changed
+    changed = school.patch(NORMAL, "9:30 Late\n").ok()
+    assert (changed["days"], changed["next"]) == ("mon-fri", "2027-03-01T09:30:00+01:00")
+    assert school.patch(NORMAL, tune="").ok()["sound"] == "school-bell"
+    assert school.patch(NORMAL, days="sat", preview=True).ok()["next"].startswith("2027-03-06")
+    for wrong in {"only": "nowhere"}, {"bells": "9:61"}, {"sound": "nothing"}, {"at": "7:00"}, \
+            {"grace": "2d"}, {"every": "45m"}, {"bells": None}:
+        school.patch(NORMAL, wrong).problem()
+    assert school.get(NORMAL).ok()["days"] == "mon-fri"
+    school.patch("/v1/timetables/other", days="sat").problem(404)
+    assert "without bells" in school.put("/v1/timetables/none", "8:30").problem()["detail"]
+
+
+def test_which_timetable_is_in_force(school):
+    assert in_force(school) == "normal normal normal normal - - -"
+    assert "holidays" in school.get("/v1/days/2027-03-05").ok()["why"]
+    school.put("/v1/calendars/exams", "2027-03-02..2027-03-03\n2027-03-06\n").ok()
+    assert school.patch(SHORT, only="exams").ok()["notes"] == []
+    assert in_force(school) == "normal short short normal - short -"
+    assert "exams" in school.get("/v1/days/tomorrow").ok()["why"]
+
+    tie, = school.put("/v1/timetables/wednesday", bells="9:00", days="wed,thu").ok()["notes"]
+    assert "ties with 'normal', first on 2027-03-03; 'wednesday' wins" in tie
+    school.put("/v1/days/2027-03-02", timetable="none").ok()
+    school.put("/v1/days/2027-03-05", timetable="normal").ok()
+    assert in_force(school) == "normal - short wednesday normal short -"
+    school.patch(SHORT, enabled=False).ok()
+    school.delete("/v1/days/today..2027-03-31").ok(204)
+    assert in_force(school) == "normal normal wednesday wednesday - - -"
+
+
+def test_a_and_b_weeks_and_days_of_the_month(school):
+    week_a = {"bells": "9:30", "days": "mon-fri", "every": "2w"}
+    assert school.put(NORMAL, week_a).ok()["from"] == "2027-03-01"
+    assert school.patch(SHORT, {"days": "mon-fri", "every": "2w", "from": "2027-03-08"}).ok()[
+        "notes"] == []
+    school.put("/v1/timetables/staff", bells="9:30", days="2nd tue").ok()
+    restart_at(school, "2027-03-08 09:00:00")
+    school.put(NORMAL, week_a | {"bells": "9:45"}).ok()
+    assert in_force(school, "2027-03-05", "2027-03-15") == (
+        "normal - - short staff short short short - - normal")
+
+
+def test_ranges_split_and_join(school):
+    assert "weekend" in school.put("/v1/days/2027-03-01..2027-03-10", "short").ok()["notice"]
+    school.put("/v1/days/2027-03-04..2027-03-05", "none").ok()
+    school.delete("/v1/days/2027-03-09").ok(204)
+    assert assigned(school) == [("03-01", "03-03", "short"), ("03-04", "03-05", "none"),
+                                ("03-06", "03-08", "short"), ("03-10", "03-10", "short")]
+    assert len(school.get("/v1/days?from=2027-03-05&until=2027-03-06").ok()["assigned"]) == 2
+    school.put("/v1/days/2027-03-04..2027-03-09", "short").ok()
+    for path, name in ("today", "shrot"), ("2027-03-09..2027-03-08", "none"), ("someday", "none"), \
+            ("2027-02-30", "none"), ("2300-01-01", "none"), ("today", ""):
+        school.put(f"/v1/days/{path}", timetable=name).problem()
+    whole = {"from": "2027-03-01", "until": "2027-03-02", "timetable": "none"}
+    for wrong in [whole, whole], [whole | {"timetable": "other"}], [whole | {"from": "soon"}], None:
+        school.put("/v1/days", assigned=wrong).problem()
+    school.get("/v1/days?from=2027-01-01&until=2029-01-01").problem()
+    assert assigned(school) == [("03-01", "03-10", "short")]
+
+
+def test_a_day_lists_bells_and_alarms(school):
+    school.put("/v1/alarms/kiln", at="10:00", days="daily", label="Kiln").ok()
+    school.put("/v1/alarms/off", at="11:00", days="daily", enabled=False).ok()
+    school.post(f"{NORMAL}/skip").ok()
+    day = school.get("/v1/days/today").ok()
+    assert (day["date"], day["timetable"], day["assigned"]) == ("2027-03-01", "normal", False)
+    assert day["rings"] == [
+        {"time": "2027-03-01T08:30:00+01:00", "label": "First"},
+        {"time": "2027-03-01T10:00:00+01:00", "label": "Kiln", "alarm": "kiln"},
+        {"time": "2027-03-01T12:25:00+01:00", "label": "Lunch", "skipped": True}]
+    assert len(school.get("/v1/days?from=today").ok()["days"]) == 31
+    school.put("/v1/alarms/tick", {"bcd": "FFFFFF", "from": "2027-04-01"}).ok()
+    assert school.get("/v1/days/2027-04-01").ok()["more"]
+
+
+def test_a_change_for_today_acts_at_once_and_rings_nothing_past(school):
+    school.put("/v1/days/today", "short").ok()
+    assert school.get(SHORT).ok()["next"] == "2027-03-01T11:00:00+01:00"
+    assert school.get(NORMAL).ok()["next"] == "2027-03-02T08:30:00+01:00"
+    school.put("/v1/calendars/holidays", "2027-03-02\n").ok()
+    assert school.get(NORMAL).ok()["next"] == "2027-03-03T08:30:00+01:00"
+    restart_at(school, "2027-03-01 09:00:40")
+    assert school.put("/v1/days/today", "none").ok()["rings"] == []
+    assert bell_story(school) == [] and playbacks(school) == []
+
+
+def test_bells_ring_with_their_own_sounds(chimed):
+    now = datetime.now(ZoneInfo("Europe/Berlin"))
+    first, second = (f"{now + timedelta(seconds=ahead):%H:%M:%S}" for ahead in (4, 6))
+    chimed.put(NORMAL, days="daily", tune="T240 L16 C E", bells=[
+        {"at": first, "label": "In"}, {"at": second, "label": "Out", "sound": "success"}]).ok()
+    wait_until(lambda: len(bell_story(chimed)) == 4, "two bells")
+    assert bell_story(chimed, "timetable=normal") == [
+        ("bell.fired", "In"), ("bell.ended", "In"), ("bell.fired", "Out"), ("bell.ended", "Out")]
+    heard = playbacks(chimed, state="done")
+    assert [each["sound"] for each in heard] == ["tune", "success"]
+    assert unix(heard[1]["start"]) == unix(history(chimed, "type=bell.fired")[0]["due"])
+    chimed.device.wait_for_sound()
+    assert history(chimed, "type=alarm") == []
+
+
+@pytest.mark.parametrize("grace, back_at, fate", [
+    (None, "12:25:20", "bell.fired"), (None, "12:26:01", "bell.missed"),
+    ("20m", "12:40:00", "bell.fired")])
+def test_a_late_bell_is_missed(school, grace, back_at, fate):
+    school.patch(NORMAL, grace=grace).ok()
+    restart_at(school, f"2027-03-01 {back_at}")
+    assert wait_until(lambda: bell_story(school))[0] == (fate, "Lunch")
+
+
+def test_a_skip_leaves_out_one_bell_across_a_restart(school):
+    for _ in range(2):
+        skipped = school.post(f"{NORMAL}/skip").ok()
+        assert (skipped["skipped"], skipped["next"]) == (
+            "2027-03-01T12:25:00+01:00", "2027-03-02T08:30:00+01:00")
+    assert school.delete(f"{NORMAL}/skip").ok()["skipped"] is None
+    school.post(f"{NORMAL}/skip").ok()
+    assert school.patch(NORMAL, volume=50).ok()["skipped"]
+    school.post(f"{SHORT}/skip").problem(409)
+    restart_at(school, "2027-03-01 12:25:05")
+    assert wait_until(lambda: bell_story(school)) == [("bell.skipped", "Lunch")]
+
+
+def test_ring_now_and_what_silences_a_bell(school):
+    school.patch(NORMAL, sound="doorbell", ring_for="1m").ok()
+    assert school.post(f"{NORMAL}/ring").ok(202)["sound"] == "doorbell"
+    school.post("/v1/timetables/other/ring").problem(404)
+    for day, silence in (("01", lambda: school.post("/v1/stop")),
+                         ("02", lambda: school.delete(NORMAL))):
+        restart_at(school, f"2027-03-{day} 12:25:01")
+        wait_until(lambda: playbacks(school, state="playing"), "the bell")
+        school.post("/v1/snooze").problem(409)
+        silence().ok()
+        wait_until(lambda: bell_story(school)[-1][0] != "bell.fired", "its end")
+        assert playbacks(school, state="playing") == []
+
+
+def test_what_is_in_use_cannot_be_deleted(school):
+    for name in "gong", "horn":
+        school.put(f"/v1/sounds/{name}", tune="C4").ok()
+    school.patch(NORMAL, sound="gong", bells="9:30 sound=horn").ok()
+    for path in "/v1/sounds/gong", "/v1/sounds/horn", "/v1/calendars/holidays":
+        assert "timetable 'normal' uses" in school.delete(path).problem(409)["detail"]
+    school.put("/v1/days/2027-02-26..today", "normal").ok()
+    assert "2027-03-01 is given" in school.delete(NORMAL).problem(409)["detail"]
+    school.delete("/v1/days/today").ok()
+    for path in NORMAL, "/v1/sounds/gong", "/v1/sounds/horn", "/v1/calendars/holidays":
+        school.delete(path).ok(204)
+    restart_at(school, "2027-03-01 09:10:00")
+    assert assigned(school) == [] and school.get(NORMAL).problem(404)
+
+
+def test_a_backup_holds_it_all(school, launch):
+    school.put("/v1/days/2027-03-02..2027-03-03", "short").ok()
+    school.post(f"{SHORT}/skip").ok()
+    backup = school.get("/v1/backup").ok()
+    other = launch(env=starting_at("2027-03-01 09:00:00"))
+    other.put("/v1/timetables/old", "9:30").ok()
+    counts = other.put("/v1/backup", backup).ok()
+    assert (backup["version"], counts["timetables"], counts["days"]) == (2, 2, 1)
+    for wrong in {"timetables": []}, {"calendars": []}, {"days": backup["days"] * 2}:
+        other.put("/v1/backup", backup | wrong).problem()
+    for _ in range(2):
+        for path in "/v1/timetables", "/v1/days?from=today", "/v1/backup":
+            assert other.get(path).ok() == school.get(path).ok()
+        restart_at(other, "2027-03-01 09:30:00")
+
+
+def test_a_change_that_cannot_be_stored_changes_nothing(school):
+    disk = Disk(school)
+    before = school.get("/v1/backup").ok()
+    disk.set("full")
+    for reply in school.patch(NORMAL, days="sat"), school.put("/v1/days/today", "none"), \
+            school.delete(SHORT), school.post(f"{NORMAL}/skip"):
+        assert reply.status >= 500
+    disk.set("full", False)
+    assert school.get("/v1/backup").ok() == before
+
+
+def test_each_change_is_announced(school):
+    events = Listener(school)
+    school.put("/v1/timetables/new?preview=true", "9:30").ok(200)
+    for _ in range(2):
+        school.put("/v1/timetables/new", "9:30").ok()
+        school.put("/v1/days/2027-02-01..2027-02-02", "new").ok()
+    school.patch("/v1/timetables/new", days="sat").ok()
+    school.post("/v1/timetables/new/skip").ok()
+    school.delete("/v1/timetables/new").ok()
+    told = [events.next()[1] for _ in range(6)]
+    assert [(event["type"], event.get("timetable", event.get("until"))) for event in told] == [
+        ("timetable.created", "new"), ("days.updated", "2027-02-02"), ("timetable.updated", "new"),
+        ("timetable.updated", "new"), ("days.updated", None), ("timetable.deleted", "new")]
+
+
+def test_chimectl_does_all_of_it(school, tmp_path):
+    sheet = tmp_path / "exams.csv"
+    sheet.write_text("Exams\nWhat,Start,End,Days\nPaper 1,9:30,11:00,\nOral,12:25,1:15,Fri\n",
+                     "utf-16")
+    previewed = ctl(school, "timetable", "set", "exams", sheet, "--preview").out
+    assert "# Not stored: 4 bells" in previewed
+    ctl(school, "timetable", "show", "exams", status=5)
+    assert "only on the dates" in ctl(school, "timetable", "set", "exams", sheet).err
+    shown = ctl(school, "timetable", "show", "exams").out
+    ctl(school, "timetable", "set", "copy", "-", stdin=shown)
+    assert school.get("/v1/timetables/copy").ok() | {"name": "exams"} == school.get(
+        "/v1/timetables/exams").ok()
+    assert "line 2" in ctl(school, "timetable", "edit", "copy", "8:30 A", "8:61 B", status=2).err
+    ctl(school, "timetable", "set", "copy", "missing.csv", status=2)
+
+    ctl(school, "day", "set", "today..tomorrow", "exams")
+    assert "left out: today 09:30" in ctl(school, "timetable", "skip", "exams").out
+    assert ctl(school, "day", "show").out.splitlines()[2].split() == [
+        "09:30", "skipped", "Paper", "1"]
+    assert "next bell: today 09:30." in ctl(school, "timetable", "unskip", "exams").out
+    assert ctl(school, "day", "list", "--assigned").out.split()[3:] == [
+        "2027-03-01", "2027-03-02", "exams"]
+    ctl(school, "day", "rm", "today")
+    assert [line.split()[1] for line in ctl(school, "day", "list").out.splitlines()[1:7]] == [
+        "normal", "exams", "normal", "normal", "none", "none"]
+    ctl(school, "timetable", "edit", "normal", "--enabled", "no")
+    ctl(school, "timetable", "ring", "normal")
+    ctl(school, "timetable", "rm", "copy", "short")
+    assert [line.split()[:3] for line in ctl(school, "timetables").out.splitlines()[1:]] == [
+        ["exams", "4", "tomorrow"], ["normal", "2", "switched"]]
