@@ -19,6 +19,17 @@ cJSON *body_parse(GBytes *body, Fault *fault) {
     return NULL;
 }
 
+char *body_main_text(GBytes *body, const char *name) {
+    Fault ignored;
+    g_autofree char *text = decode(body, &ignored);
+    if (text && text_starts_form(g_strstrip(text))) {
+        g_autoptr(GHashTable) form = g_uri_parse_params(text, -1, "&", G_URI_PARAMS_WWW_FORM, NULL);
+        return form ? g_strdup(g_hash_table_lookup(form, name)) : NULL;
+    }
+    g_autoptr(cJSON) fields = body_parse(body, &ignored);
+    return g_strdup(fields ? json_get_text(fields, name) : text);
+}
+
 GBytes *body_print(const cJSON *json) {
     char *text = cJSON_PrintUnformatted(json);
     return g_bytes_new_take(text, strlen(text));

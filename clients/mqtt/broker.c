@@ -28,7 +28,9 @@ struct Broker {
     int64_t pause_ns, connected_ns;
     int64_t probed_ns, since_ns; // when the last probe, and the last answered one, were sent
     int probe_id;
-    bool listing, replay_seen, refused;
+    bool listing, replay_seen;
+    GHashTable *asked;   // filters not yet granted or refused, by message id
+    GHashTable *refused; // a set of filters
     bool stray_thread;
     int verdict; // the reason code with which the broker turned us away
     char *trouble, *denial;
@@ -52,7 +54,9 @@ static void on_connect(struct mosquitto *mosquitto G_GNUC_UNUSED, void *connecti
              broker->config->name);
     g_clear_pointer(&broker->trouble, g_free);
     broker->connected_ns = broker->since_ns = bridge_now_ns();
-    broker->listing = broker->refused = false;
+    broker->listing = false;
+    g_hash_table_remove_all(broker->asked);
+    g_hash_table_remove_all(broker->refused);
     enter(broker, CONNECTED, 0);
     broker->hooks.connected(broker->hooks.context);
 }
@@ -72,12 +76,14 @@ static void on_message(struct mosquitto *mosquitto G_GNUC_UNUSED, void *connecti
     broker->hooks.message(broker->hooks.context, &message);
 }
 
-static void on_subscribed(struct mosquitto *mosquitto G_GNUC_UNUSED, void *connection,
-                          int id G_GNUC_UNUSED, int count, const int *codes) {
+static void on_subscribed(struct mosquitto *mosquitto G_GNUC_UNUSED, void *connection, int id,
+                          int count, const int *codes) {
     Broker *broker = owner_of(connection);
-    if (count && codes[0] < MQTT_RC_UNSPECIFIED)
+    g_autofree char *filter = g_strdup(g_hash_table_lookup(broker->asked, GINT_TO_POINTER(id)));
+    g_hash_table_remove(broker->asked, GINT_TO_POINTER(id));
+    if (!filter || (count && codes[0] < MQTT_RC_UNSPECIFIED))
         return;
-    broker->refused = true;
+    g_hash_table_add(broker->refused, g_steal_pointer(&filter));
     log_if_new(&broker->denial, "the broker refused a subscription; check its access rules");
 }
 
@@ -99,7 +105,7 @@ static void on_unsubscribed(struct mosquitto *mosquitto G_GNUC_UNUSED, void *con
     broker->replay_seen = false;
     enter(broker, CONNECTED, broker->listing ? LISTING_GAP_NS : PROBE_GAP_NS);
     if (over)
-        broker->hooks.listed(broker->hooks.context, broker->refused);
+        broker->hooks.listed(broker->hooks.context);
 }
 
 // Every broker answers an UNSUBSCRIBE, even of a topic that was never subscribed to, and unlike a
@@ -206,8 +212,10 @@ void broker_subscribe(Broker *broker, const char *filter, bool list) {
     if (broker->stage < CONNECTED)
         return;
     int options = MQTT_SUB_OPT_RETAIN_AS_PUBLISHED | (list ? 0 : MQTT_SUB_OPT_SEND_RETAIN_NEVER);
-    mosquitto_subscribe_v5(broker->connection->mosquitto, NULL, filter, 0,
+    int id = 0;
+    mosquitto_subscribe_v5(broker->connection->mosquitto, &id, filter, 0,
                            broker->protocol == MQTT_PROTOCOL_V5 ? options : 0, NULL);
+    g_hash_table_insert(broker->asked, GINT_TO_POINTER(id), g_strdup(filter));
     broker->listing = broker->replay_seen = true;
     if (broker->stage == CONNECTED)
         enter(broker, CONNECTED, 0);
@@ -229,16 +237,28 @@ Broker *broker_new(const Config *config, const char *will_topic, BrokerHooks hoo
     Broker *broker = g_new(Broker, 1);
     *broker = (Broker){
         .config = config, .hooks = hooks, .will_topic = will_topic, .protocol = MQTT_PROTOCOL_V5};
+    broker->asked = g_hash_table_new_full(NULL, NULL, NULL, g_free);
+    broker->refused = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     return broker;
 }
 
 bool broker_free(Broker *broker) {
     hang_up(broker);
     bool alone = !broker->stray_thread;
+    g_hash_table_unref(broker->asked);
+    g_hash_table_unref(broker->refused);
     g_free(broker->trouble);
     g_free(broker->denial);
     g_free(broker);
     return alone;
+}
+
+bool broker_refuses(const Broker *broker, const char *filter) {
+    return g_hash_table_contains(broker->refused, filter);
+}
+
+bool broker_is_up(const Broker *broker) {
+    return broker->stage >= CONNECTED;
 }
 
 const char *broker_trouble(const Broker *broker) {

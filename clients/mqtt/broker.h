@@ -23,8 +23,8 @@ typedef struct {
 typedef struct {
     void (*connected)(void *context); // the time to subscribe
     void (*message)(void *context, const Message *message);
-    // The retained messages asked for have come, unless the broker refused a subscription.
-    void (*listed)(void *context, bool refused);
+    // The retained messages asked for have come, but for any that broker_refuses.
+    void (*listed)(void *context);
     void *context;
 } BrokerHooks;
 
@@ -41,5 +41,8 @@ void broker_step(Broker *broker, const struct pollfd *fd);
 void broker_subscribe(Broker *broker, const char *filter, bool list);
 void broker_unsubscribe(Broker *broker, const char *filter);
 void broker_publish(Broker *broker, const char *topic, const char *text, bool retain);
+// Whether it has refused a subscription to exactly this, on this connection.
+bool broker_refuses(const Broker *broker, const char *filter);
+bool broker_is_up(const Broker *broker);
 // Why the link is down; NULL while it is up, and until the first attempt has failed.
 const char *broker_trouble(const Broker *broker);

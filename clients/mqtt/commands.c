@@ -213,7 +213,8 @@ void commands_take(Commands *commands, int rank, const char *name, const Message
     // An empty retained message is someone clearing the topic, not a command with no fields.
     bool clears = message->retained && !g_bytes_get_size(message->body);
     const Room *room = commands->room;
-    if (message->replayed || clears || text_has_word(OUTPUTS, name) || !room_admit(room, message))
+    if (message->replayed || clears || text_has_word(OUTPUTS, name) ||
+        !room_admit(room, message, 1))
         return;
     Fault fault;
     Verb verb = TONE;

@@ -18,6 +18,7 @@ const Option CONFIG_OPTIONS[] = {
     {"name", "NAME", TEXT(name), .help = "this room's name, which no other may have"},
     {"group", "NAME", &OPTION_LIST, offsetof(Config, groups),
      .help = "a group that this room is in; repeatable"},
+    {"lead", "GROUP", TEXT(lead), .help = "publish this room's timetables, days and calendars"},
     {"username", "NAME", TEXT(username), .help = "the account at the broker"},
     {"password-file", "FILE", TEXT(password_file), .help = "holds the account's password"},
     {"ca-file", "FILE", TEXT(ca_file), .help = "trust this CA, and not the system's, for mqtts://"},
@@ -67,6 +68,10 @@ static bool read_targets(Config *config, Fault *fault) {
         return false;
     if (g_str_equal(config->name, "all"))
         return fault_invalid(fault, NULL, "'all' stands for every room; choose another name");
+    if (config->lead && !check_name("lead", config->lead, fault))
+        return false;
+    if (!g_strcmp0(config->lead, config->name))
+        return fault_invalid(fault, NULL, "lead names a group of other rooms, not this room");
     config->targets = g_ptr_array_new_with_free_func(g_free);
     g_ptr_array_add(config->targets, g_strdup(config->name));
     g_autofree char *joined = config->groups ? g_strjoinv(",", config->groups) : NULL;

@@ -6,7 +6,7 @@
 typedef struct {
     BridgeConfig shared;
     // As given; NULL if not.
-    char *broker, *name, *username, *password_file, *ca_file, *cert_file, *key_file;
+    char *broker, *name, *lead, *username, *password_file, *ca_file, *cert_file, *key_file;
     GStrv groups;
     char *prefix, *discovery; // `discovery` is NULL when it is off
 

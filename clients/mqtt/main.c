@@ -1,6 +1,7 @@
 // chime-mqtt joins one daemon to a broker. One loop waits on both and blocks on neither.
-#include "mqtt/alarm_inbox.h"
 #include "mqtt/commands.h"
+#include "mqtt/inbox.h"
+#include "mqtt/leader.h"
 #include "mqtt/room_state.h"
 
 #include <stdlib.h>
@@ -11,6 +12,7 @@ typedef struct {
     Room room;
     Commands *commands;
     Inbox *inbox;
+    Leader *leader;
     RoomState *state;
 } Parts;
 
@@ -25,13 +27,16 @@ static void on_connected(void *context) {
     if (room->config->birth_topic)
         broker_subscribe(room->broker, room->config->birth_topic, false);
     inbox_subscribe(parts->inbox);
+    leader_subscribe(parts->leader);
     room_state_hold(parts->state);
 }
 
-static void on_listed(void *context, bool refused) {
+static void on_listed(void *context) {
     Parts *parts = context;
-    if (inbox_listed(parts->inbox, refused))
-        room_state_release(parts->state);
+    if (!inbox_listed(parts->inbox))
+        return;
+    leader_listed(parts->leader);
+    room_state_release(parts->state);
 }
 
 static void on_message(void *context, const Message *message) {
@@ -42,18 +47,20 @@ static void on_message(void *context, const Message *message) {
     if (!g_strcmp0(message->topic, parts->room.config->birth_topic) &&
         g_bytes_equal(message->body, online))
         room_state_announce(parts->state);
-    else if (leaf && !inbox_take(parts->inbox, rank, leaf, message))
+    else if (!leader_take(parts->leader, message) && leaf &&
+             !inbox_take(parts->inbox, rank, leaf, message))
         commands_take(parts->commands, rank, leaf, message);
 }
 
 static void on_link(void *context, const Fault *fault) {
     Parts *parts = context;
     room_state_link(parts->state, fault);
+    leader_link(parts->leader, fault);
     if (fault) {
         commands_fail_waits(parts->commands, fault);
     } else {
         commands_review_waits(parts->commands);
-        inbox_review(parts->inbox, false);
+        inbox_review(parts->inbox);
     }
 }
 
@@ -63,9 +70,8 @@ static void on_event(void *context, const char *type, const cJSON *event) {
     if (!g_str_equal(type, "reset"))
         room_publish(&parts->room, leaf, event, false);
     room_state_event(parts->state, type);
-    // The daemon may now take an alarm that it refused.
-    if (g_str_has_prefix(type, "sound.") || g_str_has_prefix(type, "calendar."))
-        inbox_review(parts->inbox, true);
+    inbox_event(parts->inbox, type);
+    leader_event(parts->leader, type);
     commands_review_waits(parts->commands);
 }
 
@@ -79,19 +85,23 @@ static int serve(const void *context, Bridge *bridge) {
         broker_new(config, will_topic, (BrokerHooks){on_connected, on_message, on_listed, &parts});
     parts.commands = commands_new(&parts.room);
     parts.inbox = inbox_new(&parts.room);
+    parts.leader = leader_new(&parts.room);
     parts.state = room_state_new(&parts.room);
     bridge_follow(bridge, (FollowerOptions){.event = on_event, .link = on_link, .context = &parts});
     for (bool running = true; running;) {
         struct pollfd fds[2];
-        int64_t alarms_ns = inbox_step(parts.inbox);
+        int64_t inbox_ns = inbox_step(parts.inbox);
+        int64_t leader_ns = leader_step(parts.leader);
         int64_t state_ns = room_state_step(parts.state);
         int64_t broker_ns = broker_prepare(broker, &fds[1]);
-        running = bridge_wait(bridge, fds, 2, MIN(MIN(alarms_ns, state_ns), broker_ns));
+        running =
+            bridge_wait(bridge, fds, 2, MIN(MIN(inbox_ns, leader_ns), MIN(state_ns, broker_ns)));
         broker_step(broker, &fds[1]);
         if (broker_trouble(broker))
             health_set(bridge->health, broker_trouble(broker));
     }
     room_state_free(parts.state);
+    leader_free(parts.leader);
     inbox_free(parts.inbox);
     commands_free(parts.commands);
     // OpenSSL's exit handler would free what that thread is using.

@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-enum { BODY_MAX = 1 << 20 };
-
 char *room_topic(const Room *room, int rank, const char *leaf) {
     return g_strjoin("/", room->config->prefix, room->config->targets->pdata[rank], leaf, NULL);
 }
@@ -27,8 +25,8 @@ void room_publish(const Room *room, const char *leaf, const cJSON *json, bool re
     broker_publish(room->broker, topic, text, retain);
 }
 
-void room_report_alarm(const Room *room, const char *topic, bool unretained, const Reply *reply,
-                       const Fault *fault) {
+void room_report_stored(const Room *room, const char *topic, bool unretained, const Reply *reply,
+                        const Fault *fault) {
     g_autoptr(cJSON) result = cJSON_CreateObject();
     json_add_text(result, "topic", topic);
     cJSON_AddBoolToObject(result, "ok", !fault);
@@ -37,7 +35,7 @@ void room_report_alarm(const Room *room, const char *topic, bool unretained, con
     if (unretained && !fault)
         json_add_text(result, "notice",
                       "this message was not retained, so a room that is offline will miss it; "
-                      "retain every message for this alarm, as with mosquitto_pub -r");
+                      "retain every message on this topic, as with mosquitto_pub -r");
     cJSON_AddItemToObject(result, "reply",
                           reply->json ? cJSON_Duplicate(reply->json, true) : cJSON_CreateNull());
     room_publish(room, "result", result, false);
@@ -46,7 +44,7 @@ void room_report_alarm(const Room *room, const char *topic, bool unretained, con
 }
 
 void room_report(const Room *room, const char *topic, const Reply *reply, const Fault *fault) {
-    room_report_alarm(room, topic, false, reply, fault);
+    room_report_stored(room, topic, false, reply, fault);
 }
 
 void room_refuse(const Room *room, const char *topic, int status, const char *reason) {
@@ -55,10 +53,12 @@ void room_refuse(const Room *room, const char *topic, int status, const char *re
     room_report(room, topic, &(Reply){.status = status}, &fault);
 }
 
-bool room_admit(const Room *room, const Message *message) {
-    if (g_bytes_get_size(message->body) <= BODY_MAX)
+bool room_admit(const Room *room, const Message *message, int max_mib) {
+    if (g_bytes_get_size(message->body) <= (size_t)max_mib << 20)
         return true;
-    room_refuse(room, message->topic, 413, "the message is larger than the limit of 1 MiB");
+    g_autofree char *reason =
+        g_strdup_printf("the message is larger than the limit of %d MiB", max_mib);
+    room_refuse(room, message->topic, 413, reason);
     return false;
 }
 
@@ -66,5 +66,5 @@ void room_report_unchanged(const Room *room, const char *topic, bool unretained,
                            const char *relation, const char *other_topic) {
     g_auto(Reply) reply = {.status = 200, .json = cJSON_CreateObject()};
     json_add_text(reply.json, relation, other_topic);
-    room_report_alarm(room, topic, unretained, &reply, NULL);
+    room_report_stored(room, topic, unretained, &reply, NULL);
 }

@@ -29,13 +29,13 @@ void room_publish(const Room *room, const char *leaf, const cJSON *json, bool re
 // Publishes what came of the message on `topic`. `fault` is NULL for a success; a failure is also
 // logged. A status of 0 becomes 503.
 void room_report(const Room *room, const char *topic, const Reply *reply, const Fault *fault);
-// The same for an alarm message. The success of a `unretained` one warns of the rooms that miss it.
-void room_report_alarm(const Room *room, const char *topic, bool unretained, const Reply *reply,
-                       const Fault *fault);
+// The same for a stored thing. The success of an `unretained` one warns of the rooms that miss it.
+void room_report_stored(const Room *room, const char *topic, bool unretained, const Reply *reply,
+                        const Fault *fault);
 // The same, for a message that never reached the daemon.
 void room_refuse(const Room *room, const char *topic, int status, const char *reason);
 // Whether the daemon could take a body of this size. If not, the message has been refused.
-bool room_admit(const Room *room, const Message *message);
+bool room_admit(const Room *room, const Message *message, int max_mib);
 // A success that changed nothing, because of the message on `other_topic`.
 void room_report_unchanged(const Room *room, const char *topic, bool unretained,
                            const char *relation, const char *other_topic);

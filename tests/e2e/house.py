@@ -181,8 +181,8 @@ class Room:
         return self.result(topic, before)
 
     def settle(self):
-        """Waits for the work in hand: alarms, like commands, are dealt with in order."""
-        assert self.ask(self.topic("alarms/no-such-alarm"))["ok"]
+        """Waits for the work in hand: the removal of a calendar comes after all the rest."""
+        assert self.ask(self.topic("calendars/no-such-calendar"))["ok"]
         # The daemon's refusal quotes the field, which tells it from an earlier command's result.
         field = f"settle{time.monotonic_ns()}"
         self.house.publish(self.topic("stop"), f"{field}=1")

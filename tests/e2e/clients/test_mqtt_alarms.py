@@ -222,6 +222,21 @@ def test_a_damaged_ledger_does_no_harm(house, ledger):
     assert hall.labels() == {"mine": "local", "bell": "all"}
 
 
+def test_a_ledger_of_the_first_release_is_understood(house):
+    body, digest = "at=9:00&days=daily&label=old", "7ef81f2dd552d74b"
+    hall = house.idle_room("hall")
+    ledger = [{"id": name, "applied": digest, "made": made, "source": "all",
+               "offers": {"all": {"latest": digest, "retained": digest}}}
+              for name, made in [("kept", "fc542f7f9d3294fa"), ("gone", "9b5c5afd8d13b58f")]]
+    house.publish("chime/hall/bridge/ledger", {"alarms": ledger}, retain=True)
+    house.publish("chime/all/alarms/kept", body, retain=True)
+    for name in "kept", "gone":
+        hall.chimed.put(f"/v1/alarms/{name}", body).ok()
+    hall.chimed.patch("/v1/alarms/kept", label="local").ok()
+    hall.start().settle()
+    assert hall.labels() == {"kept": "local"}
+
+
 def test_snooze_state_and_events(house):
     hall = house.room("hall")
     assert hall.state(bool)["next_alarm"] is None

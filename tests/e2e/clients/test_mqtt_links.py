@@ -188,6 +188,8 @@ def test_a_configuration_file_as_windows_saves_it(house, tmp_path):
     ("broker = h\nname = a/#", "letters, digits"),
     ("broker = h\nname = Küche", "name 'Küche' must be"),
     ("broker = h\nname = hall\ngroup = +", "letters, digits"),
+    ("broker = h\nname = hall\nlead = a,b", "lead 'a,b' must be"),
+    ("broker = h\nname = hall\nlead = hall", "not this room"),
     ("broker = h\nname = hall\nprefix = a//b", "letters, digits"),
     ("broker = h\nname = hall\nca-file = /dev/null", "mqtts://"),
     ("broker = mqtts://h\nname = hall\nca-file = /missing", "cannot read /missing"),

@@ -1,4 +1,4 @@
-// Turns messages on PREFIX/TARGET/alarms/ID into records, for alarm_sync.c to act on.
+// Turns messages on PREFIX/TARGET/KIND/ID into records, for sync.c to act on.
 //
 // After each connection nothing is done until the broker has listed all that it retains. A cleared
 // message is never delivered, so one that is absent is asked for by name, in case the listing was
@@ -17,9 +17,10 @@ void inbox_subscribe(Inbox *inbox);
 // Returns whether the message was for this part.
 bool inbox_take(Inbox *inbox, int rank, const char *leaf, const Message *message);
 // As the broker's hook. Returns whether catching up needs no further listing.
-bool inbox_listed(Inbox *inbox, bool refused);
+bool inbox_listed(Inbox *inbox);
 
-// As sync_review_all.
-void inbox_review(Inbox *inbox, bool unset_only);
+// As sync_review_all and sync_event.
+void inbox_review(Inbox *inbox);
+void inbox_event(Inbox *inbox, const char *type);
 // Gives the time for the next call, or NEVER.
 int64_t inbox_step(Inbox *inbox);

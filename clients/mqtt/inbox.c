@@ -1,17 +1,14 @@
-#include "mqtt/alarm_inbox.h"
+#include "mqtt/inbox.h"
 
-#include "base/text.h"
-#include "mqtt/alarm_sync.h"
 #include "mqtt/body.h"
-
-#include <string.h>
+#include "mqtt/sync.h"
 
 typedef enum { LISTING, CONFIRMING, FOLLOWING } Phase;
 
 struct Inbox {
     const Room *room;
     Records *records;
-    AlarmSync *sync;
+    Sync *sync;
     Phase phase;
     bool recalled;    // the saved records have been read, which is done once
     cJSON *saved;     // the records as this listing brought them, or NULL
@@ -37,7 +34,7 @@ static void take_fresh(Inbox *inbox, Record *record, int rank, const Message *me
     Offer *offer = &record->offers[rank];
     bool removes = !g_bytes_get_size(message->body);
     offer_replace(offer, removes ? NULL : message->body);
-    offer->unretained = message->unretained;
+    offer->unretained = message->unretained && !records_is_fleeting(record->kind, record->id);
     if (message->retained)
         offer->retained = offer->latest;
     int winner = records_winner(inbox->records, record);
@@ -55,19 +52,26 @@ static void take_fresh(Inbox *inbox, Record *record, int rank, const Message *me
 
 static void take(Inbox *inbox, const Message *message) {
     int rank = 0;
-    const char *id = room_leaf(inbox->room, message->topic, &rank) + strlen(ALARMS_LEAF);
+    Kind kind = ALARMS;
+    const char *id = kind_split(room_leaf(inbox->room, message->topic, &rank), &kind);
     Fault fault;
-    if (!text_check_name("alarm", id, &fault)) {
+    if (!records_check_id(kind, id, &fault)) {
         room_refuse(inbox->room, message->topic, 400, fault.detail);
         return;
     }
-    Record *record = records_find_or_add(inbox->records, id);
+    if (records_is_fleeting(kind, id) && message->retained && g_bytes_get_size(message->body)) {
+        room_refuse(inbox->room, message->topic, 400,
+                    "a retained message outlasts the day; name the date, as in days/2027-03-01");
+        return;
+    }
+    Record *record = records_find_or_add(inbox->records, kind, id);
     if (!record) {
-        room_refuse(inbox->room, message->topic, 409, "the limit of 10,000 alarms is reached");
+        fault_invalid(&fault, NULL, "the limit of 10,000 %s is reached", KINDS[kind].name);
+        room_refuse(inbox->room, message->topic, 409, fault.detail);
         return;
     }
     record->offers[rank].missing &= !message->retained;
-    bool admitted = room_admit(inbox->room, message);
+    bool admitted = room_admit(inbox->room, message, KINDS[kind].body_mib);
     if (admitted && message->replayed)
         take_replayed(&record->offers[rank], message->body);
     else if (admitted)
@@ -82,7 +86,8 @@ bool inbox_take(Inbox *inbox, int rank, const char *leaf, const Message *message
             inbox->saved = body_parse(message->body, &ignored);
         return true;
     }
-    if (!g_str_has_prefix(leaf, ALARMS_LEAF))
+    Kind kind;
+    if (!kind_split(leaf, &kind))
         return false;
     if (inbox->phase != LISTING) {
         take(inbox, message);
@@ -93,6 +98,28 @@ bool inbox_take(Inbox *inbox, int rank, const char *leaf, const Message *message
     g_bytes_ref(copy.body);
     g_array_append_val(inbox->held, copy);
     return true;
+}
+
+static bool is_led(const Room *room, Kind kind, int rank) {
+    return KINDS[kind].led && !g_strcmp0(room->config->lead, room->config->targets->pdata[rank]);
+}
+
+static char *filter_of(const Room *room, Kind kind, int rank) {
+    g_autofree char *leaf = g_strconcat(KINDS[kind].name, "/+/#", NULL);
+    return room_topic(room, rank, leaf);
+}
+
+// What a room took from a group that it now leads becomes its own.
+static void forget_led(Inbox *inbox) {
+    for (GList *link = inbox->records->all.head; link; link = link->next)
+        for (int rank = 0; rank < inbox->room->ranks; rank++) {
+            Record *record = link->data;
+            if (!is_led(inbox->room, record->kind, rank))
+                continue;
+            record->offers[rank] = (Offer){0};
+            if (record->source == rank)
+                record->applied = (Digest){0};
+        }
 }
 
 // Marks what the broker is thought to retain; a message that brings it takes the mark off.
@@ -112,51 +139,54 @@ static void settle_missing(Inbox *inbox, const Records *saved) {
             Offer *offer = &record->offers[rank];
             if (!offer->missing)
                 continue;
+            g_autofree char *filter = filter_of(inbox->room, record->kind, rank);
+            g_autofree char *topic = sync_topic(inbox->room, record, rank);
+            if (broker_refuses(inbox->room->broker, filter) ||
+                broker_refuses(inbox->room->broker, topic))
+                continue;
             if (!saved) {
                 offer_replace(offer, NULL);
                 *offer = (Offer){0};
-            } else if (records_show_retained(saved, record->id, rank)) {
-                char *topic = sync_topic(inbox->room, record, rank);
+            } else if (records_show_retained(saved, record, rank)) {
                 broker_subscribe(inbox->room->broker, topic, true);
-                g_ptr_array_add(inbox->asked, topic);
+                g_ptr_array_add(inbox->asked, g_steal_pointer(&topic));
             } else {
-                // The broker has lost its memory. The alarm stays, as one never retained does.
+                // The broker has lost its memory. The thing stays, as one never retained does.
                 offer->retained = (Digest){0};
                 offer->missing = false;
             }
         }
 }
 
-static void compare_listing(Inbox *inbox, bool refused) {
+static void compare_listing(Inbox *inbox) {
     g_autoptr(cJSON) saved = g_steal_pointer(&inbox->saved);
     g_autoptr(Records) listed = records_new(inbox->records->targets);
     records_read(listed, saved);
     if (!inbox->recalled)
         records_read(inbox->records, saved);
     inbox->recalled = true;
+    forget_led(inbox);
     sync_saw_saved(inbox->sync, saved);
 
     expect_retained(inbox);
     for (guint i = 0; i < inbox->held->len; i++)
         take(inbox, &g_array_index(inbox->held, Message, i));
     g_array_set_size(inbox->held, 0);
-    if (!refused)
-        settle_missing(inbox, listed);
+    settle_missing(inbox, listed);
 }
 
-bool inbox_listed(Inbox *inbox, bool refused) {
+bool inbox_listed(Inbox *inbox) {
     if (inbox->phase == LISTING) {
-        compare_listing(inbox, refused);
+        compare_listing(inbox);
         inbox->phase = CONFIRMING;
         if (inbox->asked->len)
             return false;
     }
-    if (!refused)
-        settle_missing(inbox, NULL);
+    settle_missing(inbox, NULL);
     for (guint i = 0; i < inbox->asked->len; i++)
         broker_unsubscribe(inbox->room->broker, inbox->asked->pdata[i]);
     inbox->phase = FOLLOWING;
-    sync_review_all(inbox->sync, false);
+    sync_review_all(inbox->sync);
     return true;
 }
 
@@ -168,14 +198,20 @@ void inbox_subscribe(Inbox *inbox) {
     g_ptr_array_set_size(inbox->asked, 0);
     g_autofree char *records = room_topic(room, OWN_RANK, RECORDS_LEAF);
     broker_subscribe(room->broker, records, true);
-    for (int rank = 0; rank < room->ranks; rank++) {
-        g_autofree char *filter = room_topic(room, rank, ALARMS_LEAF "+/#");
-        broker_subscribe(room->broker, filter, true);
-    }
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        for (int rank = 0; rank < room->ranks; rank++) {
+            g_autofree char *filter = filter_of(room, kind, rank);
+            if (!is_led(room, kind, rank))
+                broker_subscribe(room->broker, filter, true);
+        }
 }
 
-void inbox_review(Inbox *inbox, bool unset_only) {
-    sync_review_all(inbox->sync, unset_only);
+void inbox_review(Inbox *inbox) {
+    sync_review_all(inbox->sync);
+}
+
+void inbox_event(Inbox *inbox, const char *type) {
+    sync_event(inbox->sync, type);
 }
 
 int64_t inbox_step(Inbox *inbox) {

@@ -1,4 +1,4 @@
-#include "mqtt/alarm_records.h"
+#include "mqtt/records.h"
 
 #include "base/text.h"
 
@@ -20,7 +20,7 @@ bool digest_equal(Digest a, Digest b) {
 }
 
 static void record_free(Records *records, Record *record) {
-    g_hash_table_remove(records->by_id, record->id);
+    g_hash_table_remove(records->by_id[record->kind], record->id);
     g_queue_unlink(&records->all, &record->link);
     for (int rank = 0; rank < records->ranks; rank++)
         g_bytes_unref(record->offers[rank].body);
@@ -29,28 +29,45 @@ static void record_free(Records *records, Record *record) {
 }
 
 Records *records_new(const GPtrArray *targets) {
-    Records records = {targets, (int)targets->len,
-                       .by_id = g_hash_table_new(g_str_hash, g_str_equal)};
+    Records records = {.targets = targets, .ranks = (int)targets->len};
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        records.by_id[kind] = g_hash_table_new(g_str_hash, g_str_equal);
     return g_memdup2(&records, sizeof records);
 }
 
 void records_free(Records *records) {
     while (records->all.head)
         record_free(records, records->all.head->data);
-    g_hash_table_unref(records->by_id);
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        g_hash_table_unref(records->by_id[kind]);
     g_free(records);
 }
 
-Record *records_find_or_add(Records *records, const char *id) {
-    Record *record = g_hash_table_lookup(records->by_id, id);
-    if (record || g_hash_table_size(records->by_id) >= RECORDS_MAX)
+bool records_is_fleeting(Kind kind, const char *id) {
+    return kind == DAYS && text_has_word("today tomorrow", id);
+}
+
+bool records_check_id(Kind kind, const char *id, Fault *fault) {
+    if (kind != DAYS)
+        return text_check_name(KINDS[kind].noun, id, fault);
+    return dates_parse(id).from || records_is_fleeting(kind, id) ||
+           fault_invalid(fault, NULL,
+                         "'%.80s' is not a date; write 2027-03-01 or 2027-03-01..2027-03-05", id);
+}
+
+Record *records_find_or_add(Records *records, Kind kind, const char *id) {
+    Record *record = g_hash_table_lookup(records->by_id[kind], id);
+    if (record || g_hash_table_size(records->by_id[kind]) >= RECORDS_MAX)
         return record;
     record = g_malloc0(sizeof *record + records->targets->len * sizeof(Offer));
+    record->kind = kind;
     record->id = g_strdup(id);
+    if (kind == DAYS)
+        record->dates = dates_parse(id);
     record->source = record->erase_rank = record->asked_rank = NO_RANK;
-    record->link.data = record;
+    record->link.data = record->queue_link.data = record;
     g_queue_push_tail_link(&records->all, &record->link);
-    g_hash_table_insert(records->by_id, record->id, record);
+    g_hash_table_insert(records->by_id[record->kind], record->id, record);
     return record;
 }
 
@@ -66,7 +83,7 @@ static bool offer_is_blank(const Offer *offer) {
 }
 
 void records_tidy(Records *records, Record *record) {
-    bool blank = !record->queued && !digest_is_set(record->applied);
+    bool blank = !record->queue && !digest_is_set(record->applied);
     for (int rank = 0; rank < records->ranks; rank++)
         blank &= offer_is_blank(&record->offers[rank]);
     if (blank)
@@ -103,13 +120,18 @@ static void write_record(const Records *records, const Record *record, cJSON *js
 
 cJSON *records_write(const Records *records) {
     cJSON *json = cJSON_CreateObject();
-    cJSON *alarms = cJSON_AddArrayToObject(json, "alarms");
-    for (GList *link = records->all.head; link; link = link->next)
-        write_record(records, link->data, json_append_object(alarms));
+    cJSON *lists[KIND_COUNT];
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        lists[kind] = cJSON_AddArrayToObject(json, KINDS[kind].name);
+    for (GList *link = records->all.head; link; link = link->next) {
+        const Record *record = link->data;
+        if (!records_is_fleeting(record->kind, record->id))
+            write_record(records, record, json_append_object(lists[record->kind]));
+    }
     return json;
 }
 
-static Digest read_digest(const cJSON *json, const char *name) {
+Digest digest_read(const cJSON *json, const char *name) {
     const char *hex = json_get_text(json, name);
     Digest digest = {0};
     if (hex && g_str_is_ascii(hex))
@@ -118,8 +140,8 @@ static Digest read_digest(const cJSON *json, const char *name) {
 }
 
 static void read_record(const Records *records, Record *record, const cJSON *json) {
-    record->applied = read_digest(json, "applied");
-    record->made = read_digest(json, "made");
+    record->applied = digest_read(json, "applied");
+    record->made = digest_read(json, "made");
     for (int rank = 0; rank < records->ranks; rank++) {
         const char *target = records->targets->pdata[rank];
         if (!g_strcmp0(json_get_text(json, "source"), target))
@@ -127,28 +149,33 @@ static void read_record(const Records *records, Record *record, const cJSON *jso
         const cJSON *offer = json_get(json_get(json, "offers"), target);
         double spent_s = cJSON_GetNumberValue(json_get(offer, "spent_unix_s"));
         record->offers[rank] = (Offer){
-            .latest = read_digest(offer, "latest"),
-            .retained = read_digest(offer, "retained"),
+            .latest = digest_read(offer, "latest"),
+            .retained = digest_read(offer, "retained"),
             .spent_unix_s = spent_s > 0 && spent_s < 1e15 ? (int64_t)spent_s : 0,
         };
     }
 }
 
-void records_read(Records *records, const cJSON *json) {
-    const cJSON *alarms = json_get(json, "alarms"), *saved;
-    cJSON_ArrayForEach (saved, alarms) {
+static void read_kind(Records *records, Kind kind, const cJSON *list) {
+    const cJSON *saved;
+    cJSON_ArrayForEach (saved, list) {
         const char *id = json_get_text(saved, "id");
         Fault ignored;
-        if (!id || !text_check_name("alarm", id, &ignored) ||
-            g_hash_table_contains(records->by_id, id))
+        if (!id || !records_check_id(kind, id, &ignored) ||
+            g_hash_table_contains(records->by_id[kind], id))
             continue;
-        Record *record = records_find_or_add(records, id);
+        Record *record = records_find_or_add(records, kind, id);
         if (record)
             read_record(records, record, saved);
     }
 }
 
-bool records_show_retained(const Records *saved, const char *id, int rank) {
-    const Record *record = g_hash_table_lookup(saved->by_id, id);
-    return record && digest_is_set(record->offers[rank].retained);
+void records_read(Records *records, const cJSON *json) {
+    for (Kind kind = 0; kind < KIND_COUNT; kind++)
+        read_kind(records, kind, json_get(json, KINDS[kind].name));
+}
+
+bool records_show_retained(const Records *saved, const Record *record, int rank) {
+    const Record *copy = g_hash_table_lookup(saved->by_id[record->kind], record->id);
+    return copy && digest_is_set(copy->offers[rank].retained);
 }

@@ -1,0 +1,84 @@
+#include "mqtt/days.h"
+
+#include "mqtt/body.h"
+
+#include <string.h>
+
+// The most that GET /v1/days takes.
+enum { LOOK_MAX_DAYS = 366 };
+
+static bool outranks(const Record *a, int a_rank, const Record *b, int b_rank) {
+    int a_length = a->dates.until - a->dates.from, b_length = b->dates.until - b->dates.from;
+    if (a_rank != b_rank)
+        return a_rank < b_rank;
+    return a_length != b_length ? a_length < b_length : strcmp(a->id, b->id) > 0;
+}
+
+static GArray *uncovered(const Records *records, const Record *record, int rank, bool by_heirs,
+                         const Record **cover) {
+    GArray *parts = g_array_new(false, false, sizeof(Dates));
+    g_array_append_val(parts, record->dates);
+    for (GList *link = records->all.head; link; link = link->next) {
+        const Record *other = link->data;
+        if (other == record || !dates_shared(other->dates, record->dates).from ||
+            !digest_is_set(other->applied))
+            continue;
+        int winner = records_winner(records, other);
+        if (winner == NO_RANK ||
+            !(outranks(other, winner, record, rank) || (by_heirs && other->offers[winner].body)))
+            continue;
+        dates_remove(parts, other->dates);
+        if (cover)
+            *cover = other;
+    }
+    return parts;
+}
+
+GArray *days_decided(const Records *records, const Record *record, int rank, const Record **cover) {
+    return uncovered(records, record, rank, false, cover);
+}
+
+GArray *days_left_bare(const Records *records, const Record *record, int rank) {
+    return uncovered(records, record, rank, true, NULL);
+}
+
+char *days_look_path(Dates dates) {
+    if (dates.until - dates.from >= LOOK_MAX_DAYS)
+        return g_strdup("/v1/days");
+    g_autofree char *from = dates_print((Dates){dates.from, dates.from});
+    g_autofree char *until = dates_print((Dates){dates.until, dates.until});
+    return g_strdup_printf("/v1/days?from=%s&until=%s", from, until);
+}
+
+Dates days_of_assignment(const cJSON *assignment) {
+    const char *from = json_get_text(assignment, "from");
+    const char *until = json_get_text(assignment, "until");
+    return from && until ? dates_hull(dates_parse(from), dates_parse(until)) : (Dates){0};
+}
+
+static Digest digest_of_name(const char *name) {
+    g_autofree char *folded = g_ascii_strdown(name ? name : "", -1);
+    g_autoptr(GBytes) bytes = g_bytes_new(folded, strlen(folded));
+    return digest_of(bytes);
+}
+
+GArray *days_assigned(const GArray *parts, const cJSON *reply, const Digest *made) {
+    GArray *found = g_array_new(false, false, sizeof(Dates));
+    const cJSON *assignments = json_get(reply, "assigned"), *assignment;
+    cJSON_ArrayForEach (assignment, assignments) {
+        if (made && !digest_equal(*made, digest_of_name(json_get_text(assignment, "timetable"))))
+            continue;
+        Dates dates = days_of_assignment(assignment);
+        for (guint i = 0; i < parts->len; i++) {
+            Dates shared = dates_shared(dates, g_array_index(parts, Dates, i));
+            if (shared.from)
+                g_array_append_val(found, shared);
+        }
+    }
+    return found;
+}
+
+Digest days_made_of(GBytes *body) {
+    g_autofree char *name = body_main_text(body, "timetable");
+    return digest_of_name(name);
+}

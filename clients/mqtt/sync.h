@@ -1,0 +1,30 @@
+// Brings the daemon into line with the records, one call at a time, and saves the records.
+// Work that finds the daemon unwell is kept and tried again.
+//
+// What a fresh message asks for is simply done. Otherwise it looks first: it leaves alone
+// a thing that was changed in the room, and never sets a one-off whose time has been.
+#pragma once
+
+#include "mqtt/records.h"
+#include "mqtt/room.h"
+
+#define RECORDS_LEAF "bridge/ledger"
+
+typedef struct Sync Sync;
+
+// `records` is borrowed.
+Sync *sync_new(const Room *room, Records *records);
+void sync_free(Sync *sync);
+
+// PREFIX/TARGET/KIND/ID. The caller frees it.
+char *sync_topic(const Room *room, const Record *record, int rank);
+
+// The record may be freed in a later sync_step.
+void sync_review(Sync *sync, Record *record);
+void sync_review_all(Sync *sync);
+// Tries again whatever the daemon refused, and after this event may take.
+void sync_event(Sync *sync, const char *type);
+// The broker's copy of the records is this, which may be NULL.
+void sync_saw_saved(Sync *sync, const cJSON *saved);
+// Starts the next call, or saves. Gives the time for the next step, or NEVER.
+int64_t sync_step(Sync *sync);
