@@ -1,6 +1,5 @@
 #include "mqtt/broker.h"
 
-#include "base/units.h"
 #include "client/log.h"
 #include "mqtt/connection.h"
 
@@ -28,6 +27,7 @@ struct Broker {
     int64_t pause_ns, connected_ns;
     int64_t probed_ns, since_ns; // when the last probe, and the last answered one, were sent
     int probe_id;
+    int unanswered; // messages published on this connection
     bool listing, replay_seen;
     GHashTable *asked;   // filters not yet granted or refused, by message id
     GHashTable *refused; // a set of filters
@@ -55,6 +55,7 @@ static void on_connect(struct mosquitto *mosquitto G_GNUC_UNUSED, void *connecti
     g_clear_pointer(&broker->trouble, g_free);
     broker->connected_ns = broker->since_ns = bridge_now_ns();
     broker->listing = false;
+    broker->unanswered = 0;
     g_hash_table_remove_all(broker->asked);
     g_hash_table_remove_all(broker->refused);
     enter(broker, CONNECTED, 0);
@@ -90,6 +91,7 @@ static void on_subscribed(struct mosquitto *mosquitto G_GNUC_UNUSED, void *conne
 static void on_published(struct mosquitto *mosquitto G_GNUC_UNUSED, void *connection,
                          int id G_GNUC_UNUSED, int code,
                          const mosquitto_property *properties G_GNUC_UNUSED) {
+    owner_of(connection)->unanswered--;
     if (code >= MQTT_RC_UNSPECIFIED)
         log_if_new(&owner_of(connection)->denial,
                    "the broker refused a message; check its access rules");
@@ -227,9 +229,9 @@ void broker_unsubscribe(Broker *broker, const char *filter) {
 }
 
 void broker_publish(Broker *broker, const char *topic, const char *text, bool retain) {
-    if (broker->stage >= CONNECTED)
-        mosquitto_publish(broker->connection->mosquitto, NULL, topic, (int)strlen(text), text, 1,
-                          retain);
+    if (broker->stage >= CONNECTED && !mosquitto_publish(broker->connection->mosquitto, NULL, topic,
+                                                         (int)strlen(text), text, 1, retain))
+        broker->unanswered++;
 }
 
 Broker *broker_new(const Config *config, const char *will_topic, BrokerHooks hooks) {
@@ -242,7 +244,20 @@ Broker *broker_new(const Config *config, const char *will_topic, BrokerHooks hoo
     return broker;
 }
 
+// Closing a socket with unread answers resets it, and the broker then drops the last messages.
+static void flush(Broker *broker) {
+    struct mosquitto *mosquitto = broker->connection->mosquitto;
+    mosquitto_message_callback_set(mosquitto, NULL);
+    mosquitto_unsubscribe_callback_set(mosquitto, NULL);
+    int64_t deadline_ns = bridge_now_ns() + FAREWELL_NS;
+    while (broker->unanswered > 0 && bridge_now_ns() < deadline_ns)
+        if (mosquitto_loop(mosquitto, 100, 1))
+            return;
+}
+
 bool broker_free(Broker *broker) {
+    if (broker_is_up(broker))
+        flush(broker);
     hang_up(broker);
     bool alone = !broker->stray_thread;
     g_hash_table_unref(broker->asked);

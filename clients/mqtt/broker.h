@@ -6,7 +6,11 @@
 // and a listing is over when a whole probe passes with no retained message.
 #pragma once
 
+#include "base/units.h"
 #include "mqtt/config.h"
+
+// How long the daemon, and then the broker, may hold up the exit.
+#define FAREWELL_NS NS_PER_S
 
 typedef struct Broker Broker;
 
@@ -30,6 +34,7 @@ typedef struct {
 
 // `config` and `will_topic` are borrowed.
 Broker *broker_new(const Config *config, const char *will_topic, BrokerHooks hooks);
+// Waits for what was published to arrive, and calls no hook.
 // Returns false if a thread that was connecting may still be running.
 bool broker_free(Broker *broker);
 

@@ -230,6 +230,8 @@ Inbox *inbox_new(const Room *room) {
 }
 
 void inbox_free(Inbox *inbox) {
+    if (inbox->phase == FOLLOWING)
+        sync_drain(inbox->sync);
     sync_free(inbox->sync);
     records_free(inbox->records);
     cJSON_Delete(inbox->saved);

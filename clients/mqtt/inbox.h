@@ -10,7 +10,8 @@
 typedef struct Inbox Inbox;
 
 Inbox *inbox_new(const Room *room);
-// Saves the records. Free the broker afterwards.
+// Finishes the work in hand, during which any call to the daemon may end, and saves the records.
+// So free it first, and the broker last.
 void inbox_free(Inbox *inbox);
 
 void inbox_subscribe(Inbox *inbox);

@@ -100,9 +100,9 @@ static int serve(const void *context, Bridge *bridge) {
         if (broker_trouble(broker))
             health_set(bridge->health, broker_trouble(broker));
     }
+    inbox_free(parts.inbox);
     room_state_free(parts.state);
     leader_free(parts.leader);
-    inbox_free(parts.inbox);
     commands_free(parts.commands);
     // OpenSSL's exit handler would free what that thread is using.
     if (!broker_free(broker)) {

@@ -420,6 +420,12 @@ int64_t sync_step(Sync *sync) {
     return MIN(next_stage(sync) ? sync->retry_ns : NEVER, sync->unsaved ? sync->save_ns : NEVER);
 }
 
+void sync_drain(Sync *sync) {
+    int64_t deadline_ns = bridge_now_ns() + FAREWELL_NS;
+    for (sync_step(sync); sync->record && bridge_now_ns() < deadline_ns; sync_step(sync))
+        client_poll(sync->room->daemon, NULL, 0, 100);
+}
+
 Sync *sync_new(const Room *room, Records *records) {
     Sync *sync = g_new(Sync, 1);
     *sync = (Sync){.room = room, .records = records};

@@ -26,5 +26,7 @@ void sync_review_all(Sync *sync);
 void sync_event(Sync *sync, const char *type);
 // The broker's copy of the records is this, which may be NULL.
 void sync_saw_saved(Sync *sync, const cJSON *saved);
+// Before the exit: briefly waits for the work in hand, so that the saved records tell of it.
+void sync_drain(Sync *sync);
 // Starts the next call, or saves. Gives the time for the next step, or NEVER.
 int64_t sync_step(Sync *sync);
