@@ -252,10 +252,16 @@ static void settle_doubts(Block *block, GPtrArray *notes) {
 // A lesson's times in a row: one piece, or two that are its start and its end.
 typedef struct {
     guint first, last;
+    bool is_reversed; // the column of ends comes first
 } Slot;
 
 static bool is_warning(const Headings *headings, const RowPiece *time) {
     return headings->roles[time->column] == COLUMN_WARNING;
+}
+
+static bool is_reversed(const Headings *headings, const RowPiece *a, const RowPiece *b) {
+    return headings->is_end[a->column] && headings->is_start[b->column] &&
+           !memchr(headings->is_start, true, (size_t)a->column);
 }
 
 static bool is_pair(const BellRow *row, const Headings *headings, const RowPiece *a,
@@ -264,6 +270,8 @@ static bool is_pair(const BellRow *row, const Headings *headings, const RowPiece
         return false;
     if (a->column != b->column && (headings->is_start[a->column] || headings->is_end[b->column]))
         return !headings->is_start[b->column] && !headings->is_end[a->column];
+    if (headings->is_end[a->column] && a->column != b->column)
+        return is_reversed(headings, a, b);
     return b == a + 1 && row->times % 2 == 0 &&
            (a->column == b->column || !headings->names[b->column]);
 }
@@ -276,9 +284,10 @@ static GArray *find_slots(const BellRow *row, const Headings *headings) {
         Slot *open = slots->len ? &g_array_index(slots, Slot, slots->len - 1) : NULL;
         if (open && open->first == open->last &&
             is_pair(row, headings, piece_at(row, open->first), piece_at(row, i)))
-            open->last = i;
+            *open = (Slot){open->first, i,
+                           is_reversed(headings, piece_at(row, open->first), piece_at(row, i))};
         else
-            g_array_append_vals(slots, &(Slot){i, i}, 1);
+            g_array_append_vals(slots, &(Slot){i, i, false}, 1);
     }
     return slots;
 }
@@ -338,11 +347,11 @@ static void table_free(void *table) {
 }
 
 static void add_lesson(BellTable *table, const BellRow *row, Slot slot, char *label) {
-    const RowPiece *first = piece_at(row, slot.first);
+    const RowPiece *first = piece_at(row, slot.is_reversed ? slot.last : slot.first);
     Lesson lesson = {row->line,     first->span, first->has_end || slot.last != slot.first,
                      row->weekdays, label,       g_strdup(row->sound)};
     if (slot.last != slot.first)
-        lesson.span.until = piece_at(row, slot.last)->span.from;
+        lesson.span.until = piece_at(row, slot.is_reversed ? slot.first : slot.last)->span.from;
     g_array_append_val(table->lessons, lesson);
 }
 

@@ -59,6 +59,7 @@ READINGS = {
     "Period,Start,End,Length\n1,8:30,9:20,0:50": "08:30 Period 1; 09:20 End of Period 1",
     "| Lesson | From | To |\n|---|---|---|\n| **Art** | 12:25 | 1:15 PM |":
         "12:25 Art; 13:15 End of Art",
+    "End,Start,What\n1:15,12:25,Art": "12:25 Art; 13:15 End of Art",
     "What,Warning,Start,End\nArt,8:25,8:30,9:20": "08:25 Warning bell; 08:30 Art; 09:20 End of Art",
     "Morning\n8:30 A\nAfternoon\n1:15 B\n* Times may change": "08:30 A; 13:15 B",
     "11:30 Lunch A\n11:30 Period 4": "11:30 Lunch A / Period 4",

@@ -1,11 +1,14 @@
 """Timetables and days through the API. 2027-03-01 is a Monday."""
 
+import shutil
+import sqlite3
+from contextlib import closing
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
 from alarm_helpers import Disk, alarms, history, restart_at, unix
-from harness import starting_at, wait_until
+from harness import ROOT, starting_at, wait_until
 from listener import Listener
 from programs import ctl, playbacks
 
@@ -232,6 +235,38 @@ def test_a_backup_holds_it_all(school, launch):
         for path in "/v1/timetables", "/v1/days?from=today", "/v1/backup":
             assert other.get(path).ok() == school.get(path).ok()
         restart_at(other, "2027-03-01 09:30:00")
+
+
+def run_sql(daemon, script):
+    with closing(sqlite3.connect(daemon.state_dir / "chimed.db")) as database:
+        database.executescript(script)
+
+
+def test_what_version_1_stored_takes_timetables(school):
+    released = ROOT / "tests/e2e/store/format1"
+    school.stop()
+    shutil.rmtree(school.state_dir)
+    shutil.copytree(released / "recordings", school.state_dir / "recordings")
+    run_sql(school, (released / "chimed.sql").read_text("utf-8"))
+    school.start().put(NORMAL, bells="9:30", sound="post").ok(201)
+    school.put("/v1/days/today", "normal").ok()
+    restart_at(school, "2027-03-01 09:10:00")
+    assert school.get(NORMAL).ok()["next"] == "2027-03-01T09:30:00+01:00"
+    assert school.get("/v1/alarms/work").ok()["sound"] == "post"
+    school.put("/v1/backup", (released / "backup.json").read_bytes()).ok()
+    assert school.get("/v1/timetables").ok()["timetables"] == assigned(school) == []
+
+
+def test_bells_go_on_without_what_damage_took(school):
+    school.put("/v1/sounds/gong", tune="C4").ok()
+    school.patch(NORMAL, sound="gong", bells="9:30 sound=gong").ok()
+    school.put("/v1/days/today", "short").ok()
+    school.stop()
+    run_sql(school, "UPDATE calendars SET body = 'x'; UPDATE sounds SET body = 'x';"
+                    "UPDATE timetables SET body = 'x' WHERE name = 'short'")
+    normal = school.start().get(NORMAL).ok()
+    assert (normal["sound"], normal["next"]) == ("school-bell", "2027-03-01T09:30:00+01:00")
+    school.put("/v1/backup", school.get("/v1/backup").ok()).ok()
 
 
 def test_a_change_that_cannot_be_stored_changes_nothing(school):
