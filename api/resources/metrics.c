@@ -39,6 +39,10 @@ static void add_health(GString *text, Services *services) {
     add(text, "storage_up", "Whether changes can be stored.",
         cJSON_IsTrue(json_get(storage, "ok")));
     add(text, "output_up", "Whether the sound output works.", cJSON_IsTrue(json_get(output, "ok")));
+    const cJSON *fallback = json_get(output, "fallback");
+    if (fallback)
+        add(text, "fallback_output_up", "Whether the fallback output works.",
+            cJSON_IsTrue(json_get(fallback, "ok")));
     add(text, "output_underruns_total", "Gaps in sound.",
         (int64_t)json_get(output, "underruns")->valuedouble);
 }

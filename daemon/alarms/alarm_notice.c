@@ -8,6 +8,7 @@
 #include "calendar/cron.h"
 #include "calendar/date.h"
 #include "calendar/time_of_day.h"
+#include "sounds/speech_engine.h"
 
 #include <string.h>
 
@@ -156,10 +157,22 @@ static void review_countdown(const Review *review) {
 }
 
 static void review_output(const Review *review) {
-    g_autoptr(cJSON) output = player_output_json(review->services->player);
-    if (cJSON_IsFalse(json_get(output, "ok")))
-        doubt(review, "the output is not working, so it may not be heard: %s",
-              json_get_text(output, "error") ?: "see the status");
+    const char *error = player_output_error(review->services->player);
+    if (error)
+        doubt(review, "the output is not working, so it may not be heard: %s", error);
+}
+
+static void review_words(const Review *review) {
+    const char *say = json_get_text(review->asked.fields, "say");
+    if (!say || !*say)
+        return;
+    Fault fault;
+    g_auto(GStrv) command = speech_engine_command(review->services->speech_command, NULL, &fault);
+    if (!command)
+        doubt(review, "its words will not be said: %s", fault.detail);
+    if (g_regex_match_simple("\\{(?!(time|date|label)\\})\\w+\\}", say, 0, 0))
+        doubt(review,
+              "only {time}, {date} and {label} are filled in; the rest is said as it stands");
 }
 
 static void review_zone(const Review *review) {
@@ -244,6 +257,7 @@ void alarm_notice_add(cJSON *json, const Services *services, const Alarm *alarm,
         review_quiet(&review);
         review_sound(&review);
         review_output(&review);
+        review_words(&review);
     }
     set_notice(json, text);
 }

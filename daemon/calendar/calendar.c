@@ -132,8 +132,10 @@ Calendar *calendar_import(const cJSON *fields, GTimeZone *zone, int today, GStrv
     // Any other is not copied, since it may be large.
     g_autofree char *decoded = NULL;
     if (g_str_has_prefix(text, "\ufeff") || strpbrk(text, "\r\x1a") ||
-        !g_utf8_validate(text, -1, NULL))
-        text = decoded = text_decode(text, strlen(text), fault);
+        !g_utf8_validate(text, -1, NULL)) {
+        decoded = text_decode(text, strlen(text), fault);
+        text = decoded;
+    }
     g_autoptr(EntryFilter) filter = entry_filter_new(match, omit);
     Calendar *calendar = text ? parse(text, filter, zone, today, notes, fault) : NULL;
     if (!calendar && !*fault->field)

@@ -57,6 +57,7 @@ def test_the_fallback_is_silent_while_the_first_works(start, spare):
     assert "notice" not in chimed.post("/v1/tone", ms=50, wait=True).ok(200)
     assert output(chimed)["fallback"] == {"name": "alsa:spare", "ok": True, "error": None,
                                           "active": False}
+    assert b"\nchimed_fallback_output_up 1\n" in chimed.get("/metrics").body
     assert not spare.finished_samples().any()
 
 

@@ -160,6 +160,8 @@ def test_a_missing_engine_leaves_a_notice(launch, run_chimed):
     chimed = launch("--speech-command", "no-such-engine")
     assert "no-such-engine" in chimed.post("/v1/tone", say="x").ok(202)["notice"]
     assert "no-such-engine" in chimed.post("/v1/say", "x").problem(503)["detail"]
+    notice = chimed.put("/v1/alarms/b", {"in": "1h", "say": "Get up, {name}"}).ok()["notice"]
+    assert "no-such-engine" in notice and "only {time}" in notice
     chimed.put("/v1/alarms/a", {"in": "1ms", "say": "Get up"}).ok()
     wait_until(lambda: (playing(chimed) or {}).get("sound") == "alarm", "the built-in alarm")
     assert "no-such-engine" in chimed.get("/v1/alarms/a").ok()["notice"]
