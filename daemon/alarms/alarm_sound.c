@@ -7,8 +7,6 @@
 
 #define BUILT_IN "alarm"
 // In the place of a sound that was to play once: long enough to wake, should that have been its
-// job.
-#define STAND_IN_NS (30 * NS_PER_S)
 
 cJSON *alarm_sound_fields(const AlarmSpec *spec) {
     cJSON *fields = cJSON_Parse(spec->text);

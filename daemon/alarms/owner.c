@@ -138,6 +138,8 @@ static void on_clock_changed(void *context, int64_t step_ns) {
     }
     scheduler_clock_changed(alarms->scheduler, step_ns, clock_slept_ns(alarms->services->clock),
                             now_ns(alarms));
+    if (step_ns && clock_synchronised())
+        scheduler_trust_clock(alarms->scheduler);
     run(alarms);
 }
 
@@ -148,18 +150,17 @@ void alarms_follow_location(Alarms *alarms) {
     run(alarms);
 }
 
-static RingEnd ring_end(const Alarms *alarms, const Playback *playback) {
+static RingEnd ring_end(const Playback *playback) {
     if (!playback_unheard(playback))
         return playback->state == PLAYBACK_DONE ? RING_DONE : RING_STOPPED;
-    bool output_works = !player_output_error(alarms->services->player);
-    return playback->state == PLAYBACK_FAILED && output_works ? RING_UNREADABLE : RING_UNHEARD;
+    return playback->unreadable ? RING_UNREADABLE : RING_UNHEARD;
 }
 
 static void on_playback(void *context, const Playback *playback) {
     Alarms *alarms = context;
     if (!playback_ended(playback))
         return;
-    RingEnd end = ring_end(alarms, playback);
+    RingEnd end = ring_end(playback);
     const char *reason = playback->reason;
     int64_t waited_ns = playback->waited_ns;
     g_autofree char *lateness = NULL;
@@ -295,7 +296,8 @@ static void settle(void *context, bool stored) {
 
 static void on_found(void *context, Alarm *alarm) {
     Alarms *alarms = context;
-    scheduler_load(alarms->scheduler, alarm, alarms->clock_trusted, now_ns(alarms));
+    scheduler_load(alarms->scheduler, alarm, alarms->services->started_synchronised,
+                   now_ns(alarms));
 }
 
 static void on_unusable(void *context, const char *id, const char *reason) {
@@ -346,8 +348,7 @@ Alarms *alarms_new(Services *services, Fault *fault) {
                  .timer = timer_new(services->loop, catch_up, alarms),
                  .news_timer = timer_new(services->loop, publish, alarms),
                  .unsaved = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
-                 .saving = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
-                 .clock_trusted = clock_synchronised()};
+                 .saving = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
     alarms->scheduler =
         scheduler_new(&alarms->context,
                       (SchedulerOptions){services->grace_ns, CUE_AHEAD_NS + services->lead_in_ns},

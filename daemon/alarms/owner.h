@@ -31,7 +31,6 @@ struct Alarms {
     GHashTable *unsaved, *saving; // sets of ids
     int64_t last_id;
     int64_t run_ns; // the time of the last run, which verbs take for now
-    bool clock_trusted;
 };
 
 #define LAST_ALARM_ID_ROW "last_alarm_id"

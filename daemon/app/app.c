@@ -16,7 +16,8 @@ bool app_start(Services *services, const Config *config, sd_event *loop, Fault *
                            config->grace_ns,
                            config->lead_in_ns,
                            config->speech_command,
-                           .started_ns = clock_monotonic_ns()};
+                           .started_ns = clock_monotonic_ns(),
+                           .started_synchronised = clock_synchronised()};
     if (!(services->clock = clock_new(loop, fault)))
         return false;
     services->events = events_new(services->clock);

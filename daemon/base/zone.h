@@ -19,8 +19,6 @@ GTimeZone *zone_open_spelt(const char *name, char **spelt, Fault *fault);
 // The same for a file, or NULL.
 GTimeZone *zone_open_file(const char *path);
 const char *zone_database_folder(void);
-// The name of the file that zone_open found.
-const char *zone_name(GTimeZone *zone);
 // Where the city of a rightly spelt zone lies. UTC and its like have none.
 Place zone_city(const char *name);
 

@@ -151,10 +151,3 @@ Place zone_city(const char *name) {
         g_strfreev(list_names(name, &target));
     return target ? find_city(target) : city;
 }
-
-const char *zone_name(GTimeZone *zone) {
-    const char *identifier = g_time_zone_get_identifier(zone);
-    return identifier[0] == '/'
-               ? identifier + strlen("/.") * STAMP_BITS + strlen(zone_database_folder()) + 1
-               : identifier;
-}

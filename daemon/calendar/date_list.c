@@ -214,7 +214,8 @@ static bool read_row(Reader *reader, const TextTable *table, Fault *fault) {
                     ? (in_cell || check_name_may_lead(reader, plain, start, fault)) &&
                           date_line_read(&line, start, &entry, fault)
                     : scan == SCAN_FOUND;
-    g_autofree char *name = (char *)entry.name, *repeat = (char *)entry.repeat;
+    G_GNUC_UNUSED g_autofree char *name = (char *)entry.name;
+    g_autofree char *repeat = (char *)entry.repeat;
     guint count = reader->draft->entries->len;
     if (!read || !draft_spend(reader->draft, 0, fault) ||
         !check_year(reader, start, &entry, fault) || !add_entry(reader, table, &entry, fault))

@@ -62,7 +62,7 @@ Scan span_scan(const char **cursor, Span *span, Fault *fault) {
 bool span_parse(const char *text, int *from_s, int *until_s, Fault *fault) {
     g_autofree char *plain = g_strstrip(g_strdelimit(text_plain(text), "\t", ' '));
     const char *at = plain;
-    Span span;
+    Span span = {0};
     Scan scan = span_scan(&at, &span, fault);
     if (scan == SCAN_REFUSED)
         return false;

@@ -1,7 +1,11 @@
 // One request for sound, from queue to end. Only the player changes it.
 #pragma once
 
+#include "base/units.h"
 #include "synth/sound.h"
+
+// How long the built-in alarm rings in the place of a sound that would have played once.
+#define STAND_IN_NS (30 * NS_PER_S)
 
 // In the order of the field `priority`.
 typedef enum { PRIORITY_LOW, PRIORITY_NORMAL, PRIORITY_HIGH, PRIORITY_URGENT } Priority;
@@ -41,7 +45,7 @@ struct Playback {
     int64_t waited_ns;                   // from when it was due until it first played
     bool sounding;                       // it plays at a volume above 0, on an output that works
     bool audible;                        // it has done so
-    bool lapsed;
+    bool lapsed, unreadable;
     GSList *watches;
 };
 

@@ -158,6 +158,7 @@ void queue_report(Queue *queue, const Report *report) {
                   report->time_ns);
         break;
     case REPORT_UNREADABLE:
+        playback->unreadable = true;
         queue_end(queue, playback, PLAYBACK_FAILED, "its recording could not be read",
                   report->time_ns);
         break;

@@ -93,6 +93,8 @@ static void prepare_renderer(const Sequencer *sequencer, Track *track) {
         sound.recording = NULL;
         sound.words = NULL;
         sound.score = track->stand_in;
+        if (track->alarm && !sound.ring_for_ns)
+            sound.ring_for_ns = STAND_IN_NS;
     }
     int64_t played_ns = rescale_down(track->rendered_frames, FRAMES_PER_S, NS_PER_S);
     sound.fade_ns = MAX(sound.fade_ns - played_ns, 0);
@@ -194,7 +196,7 @@ OutputBlock sequencer_read(Sequencer *sequencer, int16_t *frames, size_t count, 
 }
 
 bool sequencer_heard(Sequencer *sequencer, int64_t delay_frames, int64_t now_ns) {
-    int64_t heard_frames = sequencer->frames - delay_frames;
+    int64_t heard_frames = sequencer->heard_frames = sequencer->frames - delay_frames;
     while (sequencer->endings->len &&
            g_array_index(sequencer->endings, Ending, 0).end_frame <= heard_frames) {
         report(sequencer, REPORT_DONE, g_array_index(sequencer->endings, Ending, 0).track, now_ns);
@@ -204,8 +206,9 @@ bool sequencer_heard(Sequencer *sequencer, int64_t delay_frames, int64_t now_ns)
 }
 
 // A track that had barely begun may not have been heard at all, so it will start again.
-static bool start_over_if_young(Track *track) {
-    if (track->rendered_frames > FRAMES_PER_S / 2)
+static bool start_over_if_young(const Sequencer *sequencer, Track *track, int64_t end_frame) {
+    int64_t buffered_frames = end_frame - sequencer->heard_frames;
+    if (track->rendered_frames - buffered_frames > FRAMES_PER_S / 2)
         return false;
     g_clear_pointer(&track->renderer, renderer_free);
     track->rendered_frames = 0;
@@ -215,14 +218,15 @@ static bool start_over_if_young(Track *track) {
 
 void sequencer_output_lost(Sequencer *sequencer, int64_t now_ns) {
     for (guint i = 0; i < sequencer->endings->len; i++) {
-        Track *track = g_array_index(sequencer->endings, Ending, i).track;
-        report(sequencer, start_over_if_young(track) ? REPORT_PAUSED : REPORT_DONE, track, now_ns);
+        Ending ending = g_array_index(sequencer->endings, Ending, i);
+        bool again = start_over_if_young(sequencer, ending.track, ending.end_frame);
+        report(sequencer, again ? REPORT_PAUSED : REPORT_DONE, ending.track, now_ns);
     }
     g_array_set_size(sequencer->endings, 0);
     sequencer->sound_end_frame = 0;
     if (!sequencer->current)
         return;
-    if (!start_over_if_young(sequencer->current)) {
+    if (!start_over_if_young(sequencer, sequencer->current, sequencer->frames)) {
         // Run the fade-out into nothing, so that the sound fades back in.
         int16_t unheard[RENDERER_RAMP_FRAMES];
         renderer_pause(sequencer->current->renderer);

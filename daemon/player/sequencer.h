@@ -14,6 +14,7 @@ typedef struct {
     Track *current;
     bool leaving;            // `current` is fading out
     int64_t frames;          // made so far
+    int64_t heard_frames;    // those of them that had left the device, when last asked
     int64_t sound_end_frame; // after the last frame that was not padding
     GArray *endings;         // tracks whose last frames are still in the device
 } Sequencer;

@@ -193,6 +193,13 @@ void scheduler_clock_changed(Scheduler *scheduler, int64_t step_ns, int64_t slep
     }
 }
 
+void scheduler_trust_clock(Scheduler *scheduler) {
+    GHashTableIter each;
+    g_hash_table_iter_init(&each, scheduler->alarms);
+    for (Alarm *alarm; g_hash_table_iter_next(&each, NULL, (void **)&alarm);)
+        alarm->inherited = false;
+}
+
 // What has gone by under the old calendar or place is not owed under the new.
 static void follow_context(Scheduler *scheduler, Alarm *alarm, int64_t skip_ns, int64_t now_ns) {
     AlarmProgress before = alarm->progress;

@@ -97,6 +97,8 @@ void scheduler_playback_ended(Scheduler *scheduler, int64_t playback, RingEnd en
 // part of the step for which the host slept is time that has passed.
 void scheduler_clock_changed(Scheduler *scheduler, int64_t step_ns, int64_t slept_ns,
                              int64_t now_ns);
+// The clock has been corrected, so a later step says nothing of what was loaded.
+void scheduler_trust_clock(Scheduler *scheduler);
 // NULL stands for every calendar.
 void scheduler_calendar_changed(Scheduler *scheduler, const char *name, int64_t now_ns);
 void scheduler_location_changed(Scheduler *scheduler, int64_t now_ns);

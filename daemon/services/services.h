@@ -35,6 +35,7 @@ struct Services {
     int64_t grace_ns, lead_in_ns;
     const char *speech_command; // or NULL
     int64_t started_ns;         // monotonic
+    bool started_synchronised;  // asked before the clock was read, since it may step at any moment
     Place location;             // the setting
     Clock *clock;
     Events *events;

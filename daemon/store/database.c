@@ -145,13 +145,23 @@ bool database_copy(sqlite3 *database, const char *path, Fault *fault) {
     return make_file(path, database, NULL, fault);
 }
 
+static void unlink_if_spare(const char *path) {
+    struct stat file;
+    if (!stat(path, &file) && file.st_nlink > 1)
+        unlink(path);
+}
+
 bool database_replace(sqlite3 *database, const char *path, const char *kept, Fault *fault) {
     // By links, so that the folder is never without a database.
     g_autofree char *log = g_strconcat(path, "-wal", NULL);
     g_autofree char *kept_log = g_strconcat(kept, "-wal", NULL);
     if ((link(path, kept) && errno != ENOENT) || (link(log, kept_log) && errno != ENOENT))
         return fault_set(fault, FAULT_STORAGE, "%s: %s", kept, g_strerror(errno));
-    return make_file(path, database, NULL, fault);
+    if (make_file(path, database, NULL, fault))
+        return true;
+    unlink_if_spare(kept);
+    unlink_if_spare(kept_log);
+    return false;
 }
 
 static char *creation_sql(const Migration *migrations, int version) {

@@ -190,6 +190,21 @@ def test_a_stand_in_rings_only_for_the_time_that_is_left(with_piezo, first):
     assert 0 < np.count_nonzero(pitches()) <= sum(note["start_ms"] < 2500 for note in whole)
 
 
+def test_a_stand_in_rings_on_where_the_recording_would_play_once(with_piezo, first):
+    chimed, pitches = with_piezo
+    once = chimed.post("/v1/play", sound="alarm", preview="notes").ok()["notes"]
+    first.set("unplugged")
+    chimed.post("/v1/alarms", {"in": "100ms", "sound": "song"}).ok()
+    wait_until(lambda: np.count_nonzero(pitches()) > len(once), "a second pass")
+
+
+def test_a_sound_that_a_stalled_device_swallowed_whole_is_played_again(start, first, spare):
+    chimed = start("--buffer", "1s")
+    first.set("stalled")
+    chimed.post("/v1/tone", ms=700, wait=True).ok(200)
+    assert len(trimmed(spare.finished_samples())) / RATE == pytest.approx(0.7, abs=0.02)
+
+
 def test_a_piezo_beeps_for_any_other_recording(with_piezo, first):
     chimed, pitches = with_piezo
     first.set("unplugged")

@@ -179,9 +179,22 @@ TEST(a_stored_countdown_follows_a_step_only_if_the_clock_was_right_at_the_start)
     }
 }
 
+TEST(once_the_clock_is_corrected_a_step_leaves_a_stored_countdown_its_length) {
+    g_autoptr(World) world = world_new("2027-03-01 10:00");
+    world->clock_trusted = false;
+    world_set(world, "a", "{'in':'3h'}");
+    world_reboot(world, "2027-03-01 10:30");
+    world_step(world, "2027-03-01 11:30");
+    scheduler_trust_clock(world->scheduler);
+    world_step(world, "2027-03-01 12:30");
+    world_live(world, "2027-03-01 15:00");
+    world_expect(world, "a fired 03-01T14:00:00+01:00");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_daily_alarm_keeps_its_reading_when_dst_starts_and_ends),
+        cmocka_unit_test(once_the_clock_is_corrected_a_step_leaves_a_stored_countdown_its_length),
         cmocka_unit_test(a_time_that_dst_skips_rings_after_the_gap),
         cmocka_unit_test(a_time_that_dst_repeats_rings_the_first_time_even_with_a_restart_between),
         cmocka_unit_test(a_quarterly_chime_goes_on_through_the_repeated_hour),

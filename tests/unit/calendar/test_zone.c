@@ -12,9 +12,10 @@ TEST(a_zone_is_opened_by_its_name_in_any_case) {
                                            {"utc", "UTC"}};
     for (size_t i = 0; i < G_N_ELEMENTS(CASES); i++) {
         Fault fault;
-        g_autoptr(GTimeZone) zone = zone_open(CASES[i][0], &fault);
+        g_autofree char *spelt = NULL;
+        g_autoptr(GTimeZone) zone = zone_open_spelt(CASES[i][0], &spelt, &fault);
         assert_non_null(zone);
-        assert_string_equal(zone_name(zone), CASES[i][1]);
+        assert_string_equal(spelt, CASES[i][1]);
     }
 }
 
