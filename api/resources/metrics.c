@@ -10,7 +10,7 @@
 // Present from the start, so that an alert on their increase sees the first one.
 static const char *const ALERTING_EVENTS[] = {"alarm.fired",     "alarm.missed",  "alarm.failed",
                                               "playback.failed", "output.failed", "storage.failed",
-                                              "bridge.failed"};
+                                              "bridge.failed",   "bell.missed",   "bell.failed"};
 
 static void describe(GString *text, const char *name, const char *help) {
     g_string_append_printf(text, "# HELP chimed_%s %s\n# TYPE chimed_%s %s\n", name, help, name,

@@ -11,7 +11,8 @@ bool run_status(Job *job, Fault *fault) {
         return false;
     job_show(job, status);
     const cJSON *output = json_get(status, "output");
-    if (!cJSON_IsFalse(json_get(output, "ok")) || cJSON_IsTrue(json_get(json_get(output, "fallback"), "active")))
+    if (!cJSON_IsFalse(json_get(output, "ok")) ||
+        cJSON_IsTrue(json_get(json_get(output, "fallback"), "active")))
         return true;
     job->exit_code = EXIT_UNHEARD;
     return fault_set(fault, FAULT_UNAVAILABLE,
@@ -42,12 +43,15 @@ void show_status(Job *job, const cJSON *status) {
     if (fallback)
         table_add(table, cJSON_IsTrue(json_get(fallback, "ok")) ? PLAIN : ALERT, "Fallback",
                   job_text(job, "%s, %s%s", member(job, fallback, "name"),
-                           cJSON_IsTrue(json_get(fallback, "active")) ? "in use" : cJSON_IsTrue(json_get(fallback, "ok")) ? "ok" : "failed: ",
+                           cJSON_IsTrue(json_get(fallback, "active")) ? "in use"
+                           : cJSON_IsTrue(json_get(fallback, "ok"))   ? "ok"
+                                                                      : "failed: ",
                            member(job, fallback, "error")));
     cJSON_ArrayForEach (bridge, json_get(status, "bridges")) {
         bool works = cJSON_IsTrue(json_get(bridge, "ok"));
         table_add(table, works ? PLAIN : ALERT, "Bridge",
-                  job_text(job, "%s, %s%s", member(job, bridge, "name"), works ? "ok" : "failed: ", member(job, bridge, "error")));
+                  job_text(job, "%s, %s%s", member(job, bridge, "name"),
+                           works ? "ok" : "failed: ", member(job, bridge, "error")));
     }
     bool muted = g_str_equal(member(job, status, "volume"), "0");
     table_add(table, muted ? ALERT : PLAIN, "Volume",
@@ -116,10 +120,12 @@ bool run_restore(Job *job, Fault *fault) {
 }
 
 void show_restored(Job *job, const cJSON *counts) {
-    say(PLAIN, "Restored %s, %s, %s and the settings.",
+    bool has_bells = member_number(counts, "timetables") > 0;
+    say(PLAIN, "Restored %s, %s, %s%s%s and the settings.",
         phrase_count(job, member_number(counts, "alarms"), "alarm"),
         phrase_count(job, member_number(counts, "sounds"), "sound"),
-        phrase_count(job, member_number(counts, "calendars"), "calendar"));
+        phrase_count(job, member_number(counts, "calendars"), "calendar"), has_bells ? ", " : "",
+        has_bells ? phrase_count(job, member_number(counts, "timetables"), "timetable") : "");
 }
 
 static bool say_lines(void *context, const char *bytes, size_t size, Fault *fault G_GNUC_UNUSED) {

@@ -44,7 +44,9 @@ const shorten = pager(part("history-more"), 5, showHistory);
 
 /** @param {Happening} event */
 function describe(event) {
-  const { type, time, alarm, label, sound, bridge, due, reason, error, notice, fallback } = event;
+  const { time, label, sound, bridge, due, reason, error, notice, fallback } = event;
+  // A timetable's bell has the same story as an alarm.
+  const type = event.type.replace(/^bell\./, "alarm."), alarm = event.alarm ?? event.timetable;
   const call = type === "playback.stopped" && CALLS.get(reason);
   const [words, usualTone] = call || (WORDING[type] ?? [type, ""]);
   const why = call ? undefined : reason ?? error;

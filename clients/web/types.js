@@ -83,6 +83,7 @@
  * @property {string} [label]
  * @property {string} [sound]
  * @property {string} [bridge]
+ * @property {string} [timetable]
  * @property {Fallback} [fallback]
  * @property {string} [notice]
  * @property {string} [due]
