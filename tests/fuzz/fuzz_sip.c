@@ -14,7 +14,7 @@ void fuzz_one(const uint8_t *data, size_t size) {
     g_autofree char *text =
         g_strdup_printf("%.*s\n\n\n", (int)size, size ? (const char *)data : "");
     g_auto(GStrv) lines = g_strsplit(text, "\n", 5);
-    g_autoptr(Caller) caller = caller_read(lines[0], lines[1], lines[2]);
+    Caller *caller = caller_read(lines[0], lines[1], lines[2]);
     g_autofree char *label = caller_label(caller);
     g_autofree char *spoken = caller_spoken(caller);
     check_line(label);
@@ -24,6 +24,7 @@ void fuzz_one(const uint8_t *data, size_t size) {
     fuzz_ok(cJSON_AddItemToArray(rules, rule_parse(lines[3], fuzz_fault())));
     g_autoptr(cJSON) defaults = cJSON_Parse("{\"pattern\":\"uk\"}");
     g_autoptr(cJSON) settings = rule_choose(rules, defaults, caller);
+    caller_free(caller);
     const char *sound = NULL;
     Fault fault;
     CHECK_OK(fields_at_most_one(settings, SOUNDS, &sound, &fault), fault);

@@ -148,8 +148,10 @@ TEST(a_tune_names_its_format_and_any_other_reading) {
         Fault fault;
         g_autoptr(Score) score = read_tune(TUNES[i].text, NULL, &fault);
         g_autoptr(Score) named = read_tune(TUNES[i].text, TUNES[i].format, &fault);
-        if (!score || !named)
+        if (!score || !named) {
             fail_msg("%s: %s", TUNES[i].text, fault.detail);
+            return;
+        }
         assert_string_equal(score->format, TUNES[i].format);
         assert_string_equal(named->format, TUNES[i].format);
         assert_null(named->notice);
