@@ -61,7 +61,7 @@ Timetables *timetables_new(Services *services, Fault *fault) {
         if (!rows_read_timetable_progress(services->store, timetable->name, &progress, fault))
             return NULL;
         g_autoptr(Alarm) alarm = alarm_new(timetable->id, true, timetable->spec, progress);
-        scheduler_load(alarms->scheduler, alarm, alarms->clock_trusted, clock_unix_ns());
+        scheduler_load(alarms->scheduler, alarm, services->started_synchronised, clock_unix_ns());
     }
     return g_memdup2(&(Timetables){services}, sizeof(Timetables));
 }
