@@ -46,6 +46,7 @@ def test_the_man_page_and_the_help_name_the_same_keys(pi):
 
 
 def test_every_commented_key_of_the_configuration_is_good(pi):
+    pi.sh("echo only-reads-the-status >/etc/chimed/read-token")
     pi.sh(f"sed -E '/^#tls/d; s/^#([a-z])/\\1/' {CONFIG} >/tmp/all.conf; "
           "grep -q ^grace /tmp/all.conf; chimed --check-config /tmp/all.conf")
 
@@ -98,7 +99,8 @@ def test_an_upgrade_finishes_despite_a_bad_configuration(pi, newer_deb):
 
 
 def test_removal_stops_it_and_keeps_what_the_user_made(pi, deb):
-    alarm, token = pi.request("PUT", "/v1/alarms/work", at="7:30", days="daily"), pi.token
+    pi.request("PUT", "/v1/alarms/work", at="7:30", days="daily")
+    alarm, token = pi.get("/v1/alarms/work"), pi.token
     pi.sh("dpkg --remove chimed")
     assert pi.curl("/v1/health")[0] == 0
     pi.install(deb)
