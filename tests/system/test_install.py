@@ -38,6 +38,13 @@ def test_the_curl_commands_of_the_manual_work(builder):
     assert alarm["id"] in builder.as_pi("cat chimed-backup.json")
 
 
+def test_speech_works_in_the_sandbox(builder):
+    builder.read_token()
+    builder.configure("output = wav:/var/lib/chimed/heard.wav")
+    playback = builder.post("/v1/say", say="Good morning", wait=True)
+    assert playback["state"] == "done" and playback["duration_ms"] > 500
+
+
 def test_the_mqtt_bridge_is_off_until_configured_and_then_works_in_its_sandbox(builder):
     assert builder.unit("UnitFileState", "chime-mqtt") == "disabled"
     assert builder.unit("ActiveState", "chime-mqtt") == "inactive"

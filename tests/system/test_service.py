@@ -100,8 +100,8 @@ def test_a_killed_daemon_comes_back_however_often(pi):
 
 
 def test_the_watchdog_restarts_a_frozen_daemon(watched):
-    alarm = watched.request("PUT", "/v1/alarms/work", at="7:30", days="daily")
-    pid = watched.unit("MainPID")
+    watched.request("PUT", "/v1/alarms/work", at="7:30", days="daily")
+    alarm, pid = watched.get("/v1/alarms/work"), watched.unit("MainPID")
     watched.sh(f"kill -STOP {pid}")
     wait_for_restart(watched, pid)
     assert f"Killing process {pid} (chimed) with signal SIGABRT" in watched.journal()
@@ -146,13 +146,6 @@ def test_the_failure_recipe_sounds_when_a_service_fails(pi):
           "systemd-run -u broken -p OnFailure=chime-failure@broken.service false")
     eventually(lambda: any(each.get("key") == "failed-broken" and each["state"] == "done"
                            for each in pi.get("/v1/playbacks")["playbacks"]), "the failure's sound")
-
-
-def test_speech_works_in_the_sandbox(builder):
-    builder.read_token()
-    builder.configure("output = wav:/var/lib/chimed/heard.wav")
-    playback = builder.post("/v1/say", say="Good morning", wait=True)
-    assert playback["state"] == "done" and playback["duration_ms"] > 500
 
 
 def test_https_works_in_the_sandbox(pi):
