@@ -148,7 +148,8 @@ static void note_fallback(Player *player, int64_t id) {
                     player->outputs.fallback.name);
     if (playback->track->stand_in)
         g_string_append_printf(notice, ", which plays the built-in %s in place of %s",
-                               stand_in_name(playback->track->alarm), playback->track->sound.recording ? "a recording" : "words");
+                               stand_in_name(playback->track->alarm),
+                               playback->track->sound.recording ? "a recording" : "words");
     if (!playback->notice || !strstr(playback->notice, notice->str))
         playback_add_notice(playback, notice->str);
 }

@@ -10,7 +10,8 @@ enum { SOUNDS_MAX = 1000, ALL_TUNES_MAX_MIB = 16, ALL_RECORDINGS_MAX_MINUTES = 6
 
 bool stored_sound_check_name(const char *name, Fault *fault) {
     // No name is ever added: a user may have it, and a stored sound then hides the built-in.
-    static const char RESERVED[] = "beep alarm ring doorbell school-bell siren success failure mary hour westminster ships-bell";
+    static const char RESERVED[] = "beep alarm ring doorbell school-bell siren success failure "
+                                   "mary hour westminster ships-bell";
     if (text_has_word(RESERVED, name))
         return fault_set(fault, FAULT_CONFLICT,
                          "'%s' is a built-in sound, which cannot be changed or deleted", name);

@@ -1,6 +1,6 @@
-// A host that sleeps and whose clock is set. The file $SLEEPY_HOST holds two numbers of seconds: how
-// long it has slept, which the wall clock and the boot clock count, and how far the wall clock has
-// been stepped besides.
+// A host that sleeps and whose clock is set. The file $SLEEPY_HOST holds two numbers of seconds:
+// how long it has slept, which the wall clock and the boot clock count, and how far the wall clock
+// has been stepped besides.
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <stdlib.h>
