@@ -110,8 +110,9 @@ char *text_decode(const void *bytes, size_t size, Fault *fault) {
     char *text =
         encoding.unit_size == 1 ? from_narrow(start, size) : from_wide(start, size, encoding);
     if (!text) {
-        fault_invalid(fault, NULL,
-                      "this is binary data or damaged text; send UTF-8 or UTF-16 text");
+        fault_invalid(
+            fault, NULL, "this is binary data or damaged text; send UTF-8 or UTF-16 text%s",
+            size > 4 && !memcmp(start, "PK\3\4", 4) ? ", such as a spreadsheet saved as CSV" : "");
         return NULL;
     }
     unify_line_ends(text);

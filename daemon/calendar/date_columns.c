@@ -26,6 +26,7 @@ static const struct {
                      "local " FILLERS},
     [COLUMN_HOLIDAY] = {"holiday holidays off event feiertag ferien", "is day public bank"},
     [COLUMN_KIND] = {"type kind category categories", FILLERS},
+    [COLUMN_LENGTH] = {"days length duration tage dauer jours", "number no in " FILLERS},
 };
 
 bool date_columns_read_header(const TextTable *table, DateColumns *columns) {
@@ -96,6 +97,14 @@ static Scan read_dates(const DateColumns *columns, const TextTable *table, const
     if (!has_end && *after_end)
         draft_note(line->draft, NOTE_ON_DAYS, line->number,
                    "'%.60s' is not a date, so it was not taken as the end", end);
+    // It may count school days, or all of them.
+    const char *length = text_table_cell(table, columns->of[COLUMN_LENGTH]);
+    int64_t days;
+    if (range.last_day == range.first_day && scan_digits(&(const char *){length}, &days) &&
+        days > 1)
+        draft_note(line->draft, NOTE_ON_DAYS, line->number,
+                   "it counts as one day, and its length '%.20s' is not used; add a column End",
+                   length);
     range.last_day -= range.last_day > range.first_day && ends_at_midnight(columns, table);
     *entry = (CalendarEntry){range.first_day, range.last_day, .until_day = NO_END};
     if (!date_line_scan_repeat(line, &after_start, entry, fault))

@@ -16,6 +16,7 @@ typedef enum {
     COLUMN_NAME,
     COLUMN_HOLIDAY, // its name, or whether it is one
     COLUMN_KIND,
+    COLUMN_LENGTH,
     COLUMN_ROLES
 } ColumnRole;
 

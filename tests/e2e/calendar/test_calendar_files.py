@@ -94,3 +94,14 @@ def test_garbled_names_get_a_note(shared_chimed, name, encoding, noted):
     read = shared_chimed.put(PREVIEW, f"2037-01-01,{name}\n".encode(encoding)).ok()
     assert ["UTF-8" in note for note in read["notes"]] == [True] * noted
     assert noted or names(read) == [name]
+
+
+def test_a_column_of_lengths_is_not_dropped_in_silence(shared_chimed):
+    table = "Name,Start,Days\nAutumn,2027-10-25,5\nFair,2027-11-02,1\n"
+    note, = shared_chimed.put(PREVIEW, table).ok()["notes"]
+    assert "line 2" in note and "length '5' is not used" in note
+
+
+def test_a_spreadsheets_own_file_is_pointed_to_csv(shared_chimed):
+    start = b"PK\3\4\x14\0\0\0\x08\0\xff\1"
+    assert "CSV" in shared_chimed.put(PREVIEW, start).problem()["detail"]
