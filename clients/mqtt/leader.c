@@ -46,7 +46,7 @@ static GTree *table_new(GDestroyNotify free_value) {
 }
 
 #define FOR_EACH(node, table)                                                                      \
-    for (GTreeNode *node = g_tree_node_first(table); node; node = g_tree_node_next(node))
+    for (GTreeNode * (node) = g_tree_node_first(table); node; (node) = g_tree_node_next(node))
 
 static void note(GTree *table, const char *id, Digest digest) {
     g_tree_replace(table, g_strdup(id), g_memdup2(&digest, sizeof digest));

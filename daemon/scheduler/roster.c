@@ -75,8 +75,9 @@ GPtrArray *roster_list(const Roster *roster) {
 }
 
 void roster_assign(Roster *roster, GArray *assignments) {
-    g_autoptr(GArray) old = roster->assignments;
+    GArray *old = roster->assignments;
     roster->assignments = g_array_ref(assignments);
+    g_clear_pointer(&old, g_array_unref);
 }
 
 static bool knows(const Roster *roster, const char *name) {

@@ -30,7 +30,7 @@ static bool add_note(ScoreBuilder *builder, const cJSON *pair, Fault *fault) {
 static bool add_notes(ScoreBuilder *builder, const cJSON *given, Fault *fault) {
     g_autoptr(cJSON) parsed = cJSON_IsString(given) ? json_parse(given->valuestring, fault) : NULL;
     const cJSON *notes = cJSON_IsString(given) ? parsed : given;
-    if (!notes)
+    if (cJSON_IsString(given) && !parsed)
         return fault_prefix(fault, "notes must be JSON, as in [[440,200],[0,100]]: ");
     if (!cJSON_IsArray(notes) || !notes->child)
         return fault_invalid(fault, NULL,

@@ -2,6 +2,7 @@
 #include "checks.h"
 
 #include "backup/backup.h"
+#include "scheduler/roster.h"
 #include "sounds/sounds.h"
 
 #include <stdlib.h>
@@ -43,7 +44,7 @@ static void check_row(const BatchRow *row, Scene scene) {
         g_autoptr(Calendar) calendar = calendar_parse(row->body, NULL, &fault);
         CHECK_OK(calendar, fault);
         check_calendar(calendar);
-    } else if (row->table == TABLE_PROGRESS) {
+    } else if (row->table == TABLE_PROGRESS || row->table == TABLE_TIMETABLE_PROGRESS) {
         AlarmProgress progress;
         CHECK_OK(alarm_progress_parse(row->body, &progress, &fault), fault);
         check_progress(&progress);
@@ -52,6 +53,17 @@ static void check_row(const BatchRow *row, Scene scene) {
         g_autoptr(AlarmSpec) spec = alarm_spec_read(fields, scene.zone, 0, &fault);
         CHECK_OK(spec, fault);
         check_spec(spec);
+    } else if (row->table == TABLE_TIMETABLES) {
+        g_autoptr(cJSON) fields = cJSON_Parse(row->body);
+        g_autoptr(GPtrArray) notes = g_ptr_array_new_with_free_func(g_free);
+        g_autoptr(Timetable) timetable =
+            timetable_read(row->name, NULL, fields, scene.zone, 0, notes, &fault);
+        CHECK_OK(timetable, fault);
+        CHECK_TEXT(timetable->text, row->body);
+    } else if (row->table == TABLE_DAYS) {
+        g_autoptr(cJSON) list = cJSON_Parse(row->body);
+        g_autoptr(GArray) assignments = assignments_read(list, &fault);
+        CHECK_OK(assignments, fault);
     } else {
         g_autoptr(JsonStream) stream =
             json_stream_new((JsonSource){-1, row->body, (int64_t)strlen(row->body)});

@@ -55,8 +55,9 @@ def test_a_timetable_is_no_alarm(school):
 def test_what_is_fetched_can_be_put_back_and_writes_nothing(school):
     school.put("/v1/days/2027-03-03", "short").ok()
     school.patch(NORMAL, bells="8:30 A days=fri sound=doorbell", tune="C4 E4", grace="5m").ok()
+    school.env |= starting_at("2027-03-01 09:30:00")
     disk = Disk(school)
-    history(school)  # waits its turn behind what the start writes
+    school.patch("/v1/settings", volume=90).ok()  # takes along what the start has left to write
     before = disk.writes
     for path in NORMAL, SHORT, "/v1/days":
         fetched = school.get(path).ok()
