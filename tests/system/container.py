@@ -16,7 +16,9 @@ APT = "apt-get -qy -o Dpkg::Options::=--force-confold"
 
 # apt's downloads alone leave the container's network, so the service never listens on the host's.
 APT_METHOD = """#!/bin/sh
-exec nsenter --net=/run/host.net "/usr/lib/apt/methods/${0##*/}"
+set -- --net=/run/host.net "/usr/lib/apt/methods/${0##*/}"
+[ "$(id -u)" = 0 ] || exec sudo nsenter -S "$(id -u)" -G "$(id -g)" "$@"
+exec nsenter "$@"
 """
 
 
