@@ -3,6 +3,9 @@ pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 # Each folder under unit/ tests the daemon folder of that name. Every test_*.c in it is a program,
 # and its other C files are helpers that those programs share.
 file(GLOB unit_tests CONFIGURE_DEPENDS unit/*/test_*.c)
+if(CHIMED_SANITIZE STREQUAL thread)
+  set(unit_tests "") # that build is for the end-to-end tests alone
+endif()
 foreach(source ${unit_tests})
   cmake_path(GET source PARENT_PATH dir)
   cmake_path(GET dir FILENAME folder)
