@@ -32,7 +32,7 @@ static bool add_notes(ScoreBuilder *builder, const cJSON *given, Fault *fault) {
     const cJSON *notes = cJSON_IsString(given) ? parsed : given;
     if (cJSON_IsString(given) && !parsed)
         return fault_prefix(fault, "notes must be JSON, as in [[440,200],[0,100]]: ");
-    if (!cJSON_IsArray(notes) || !notes->child)
+    if (!notes || !cJSON_IsArray(notes) || !notes->child)
         return fault_invalid(fault, NULL,
                              "notes must be a list of one or more [hz, ms] pairs, as in "
                              "[[440,200],[0,100],[660,200]]");
