@@ -21,7 +21,7 @@
 
 // Files in memory, so that speech needs no disk.
 enum { TEXT, SPOKEN, COMPLAINT, DECODED, FILE_COUNT };
-enum { SPOKEN_MAX_BYTES = 32 << 20, QUIETEST = 300 };
+enum { SPOKEN_MAX_BYTES = 32 << 20, QUIETEST = 30 };
 
 GStrv speech_engine_command(const char *command, const char *lang, Fault *fault) {
     g_auto(GStrv) arguments = NULL;
@@ -125,12 +125,13 @@ static bool run(GStrv command, const int *files, int64_t deadline_ns, int cancel
 typedef struct {
     Recording recording;
     int fd;
+    off_t start;
 } Spoken;
 
 static bool read_frames(Recording *recording, int64_t offset, int16_t *frames, size_t count) {
     size_t size = count * sizeof *frames;
-    return pread(((Spoken *)recording)->fd, frames, size, (off_t)sizeof(WavHeader) + offset * 2) ==
-           (ssize_t)size;
+    const Spoken *spoken = (Spoken *)recording;
+    return pread(spoken->fd, frames, size, spoken->start + offset * 2) == (ssize_t)size;
 }
 
 static void destroy(Recording *recording) {
@@ -138,21 +139,24 @@ static void destroy(Recording *recording) {
     g_free(recording);
 }
 
-// For text that they cannot say, such as "...", engines give a moment's silence.
-static bool check_audible(int fd, Fault *fault) {
+// Engines begin with some silence; and for text such as "...", that is all that they give.
+static bool find_start(int fd, off_t *start, Fault *fault) {
     int16_t frames[4096];
     ssize_t size;
     for (off_t at = sizeof(WavHeader); (size = pread(fd, frames, sizeof frames, at)) > 0;
          at += size)
         for (ssize_t i = 0; i < size / 2; i++)
-            if (ABS(frames[i]) > QUIETEST)
+            if (ABS(frames[i]) > QUIETEST) {
+                *start = at + 2 * i;
                 return true;
+            }
     return fault_invalid(fault, NULL, "there was nothing that it could say");
 }
 
 Recording *speech_engine_run(GStrv command, const char *text, int64_t deadline_ns, int cancel_fd,
                              Fault *fault) {
     int files[FILE_COUNT];
+    off_t start = 0;
     bool good = true;
     for (int i = 0; i < FILE_COUNT; i++)
         good &= (files[i] = memfd_create("speech", MFD_CLOEXEC)) >= 0;
@@ -160,7 +164,7 @@ Recording *speech_engine_run(GStrv command, const char *text, int64_t deadline_n
             fault_invalid(fault, NULL, "there is no room for them: %s", g_strerror(errno))) &&
            run(command, files, deadline_ns, cancel_fd, fault) &&
            ((decoder_run(files[SPOKEN], files[DECODED], cancel_fd, fault) &&
-             check_audible(files[DECODED], fault)) ||
+             find_start(files[DECODED], &start, fault)) ||
             fault_prefix(fault, "%s gave no sound: ", command[0]));
     for (int i = 0; i < (good ? DECODED : FILE_COUNT); i++)
         if (files[i] >= 0)
@@ -168,8 +172,9 @@ Recording *speech_engine_run(GStrv command, const char *text, int64_t deadline_n
     if (!good)
         return NULL;
     Spoken *spoken = g_new(Spoken, 1);
-    int64_t frames = (lseek(files[DECODED], 0, SEEK_END) - (off_t)sizeof(WavHeader)) / 2;
-    *spoken = (Spoken){{.frames = frames, .read = read_frames, .destroy = destroy}, files[DECODED]};
+    int64_t frames = (lseek(files[DECODED], 0, SEEK_END) - start) / 2;
+    *spoken = (Spoken){
+        {.frames = frames, .read = read_frames, .destroy = destroy}, files[DECODED], start};
     g_atomic_ref_count_init(&spoken->recording.references);
     return &spoken->recording;
 }

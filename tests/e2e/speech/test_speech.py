@@ -131,6 +131,10 @@ def test_a_stop_reaches_words_that_are_still_being_made(speaker, engine, stop):
     assert speaker.get("/v1/playbacks").ok()["playbacks"] == []
 
 
+def test_the_engines_opening_silence_is_left_out(chimed):
+    assert preview(chimed, "/v1/say", say="Call")[:RATE // 200].any()
+
+
 def test_words_that_come_out_as_silence_count_as_a_failure(chimed):
     assert "no sound" in chimed.post("/v1/say", say="...").problem(503)["detail"]
 
