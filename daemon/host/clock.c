@@ -54,10 +54,6 @@ int64_t clock_unix_ns(void) {
     return read_ns(CLOCK_REALTIME);
 }
 
-int64_t clock_monotonic_ns(void) {
-    return read_ns(CLOCK_MONOTONIC);
-}
-
 // Brackets a clock between two monotonic readings, and retries if it was preempted there.
 static int64_t measure_epoch_ns(clockid_t id) {
     int64_t epoch_ns = 0, tightest_ns = NEVER;

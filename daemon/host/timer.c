@@ -10,6 +10,13 @@
 #include <string.h>
 #include <sys/timerfd.h>
 
+// Here, since the rest of the clock uses timers.
+int64_t clock_monotonic_ns(void) {
+    struct timespec now = {0};
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * NS_PER_S + now.tv_nsec;
+}
+
 struct Timer {
     GSequenceIter *place; // NULL while it is unset
     int64_t due_ns;
