@@ -4,6 +4,7 @@
 static const Sender SENDERS[] = {
     {
         .name = "GitHub",
+        .identity_varies = true,
         .signs = "X-GitHub-Event:*",
         .ignore_if = "X-GitHub-Event:ping",
         .identity = "{X-GitHub-Delivery}",
@@ -49,6 +50,7 @@ static const Sender SENDERS[] = {
     },
     {
         .name = "apprise",
+        .identity_varies = true,
         .signs = "version:*&type:*&title:*&message:*",
         .identity = "{title}: {message}|{message}",
         .label = "{title}|{message}",

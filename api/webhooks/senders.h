@@ -15,6 +15,7 @@ typedef struct {
     const char *identity, *label, *stop_reason; // texts with {PATH}
     bool resumes;                               // a call or an alert
     bool wants_no_content;
+    bool identity_varies; // between a message that rings and the one that stops it
 } Sender;
 
 // NULL if it is none of them.

@@ -114,10 +114,10 @@ static char *identity_of(const Webhook *hook) {
     if (key)
         return pattern_expand(hook->payload, key, NULL);
     // The message that stops it will not read as the one that rang.
-    if (*hook->stop_if && !hook->sender->state)
+    if (*hook->stop_if && hook->sender->identity_varies)
         return g_strdup("");
     char *identity = sender_expand(hook->payload, hook->sender->identity);
-    return identity || !hook->sender->state ? identity : g_strdup("");
+    return identity || !(*hook->stop_if || hook->sender->state) ? identity : g_strdup("");
 }
 
 // While the fields are still the URL's.

@@ -136,3 +136,9 @@ def test_stop_if_stops_a_known_sender_whose_message_changes(bell):
     assert "nothing" in bell.hook("stop", message | {"type": "info", "message": ""}).ok()["notice"]
     assert bell.hook("ring", message | {"type": "success", "message": "fine"},
                      stop_if="type:success").ok(200)["stopped"] == 1
+
+
+def test_stop_if_keeps_a_phones_calls_apart(bell):
+    for name, event, status in ("Ann", "ring", 202), ("Bob", "ring", 202), ("Ann", "end", 200):
+        bell.hook("ring", stop_if="event:end", call_id=name, remote=name, event=event).ok(status)
+    assert bell.labels() == ["Bob"]
