@@ -7,7 +7,7 @@
 #define NO_BODY "Content-Length: 0\r\n\r\n"
 
 // A proxy gives up on a phone that has said nothing for three minutes.
-enum { CALLS_MAX = 32, REMINDER_MS = 60000 };
+enum { CALLS_MAX = 32, REMINDER_MS = 60000, FIRST_REPEAT_MS = 500, LAST_REPEAT_MS = 16000 };
 
 typedef struct {
     Calls *calls;
@@ -17,6 +17,7 @@ typedef struct {
     struct sip_msg *invite; // and so is this
     bool ringing;           // a call that has rung out is kept, to answer its CANCEL
     bool terminated;        // and after that too, to answer requests that come late
+    uint64_t repeat_ms;     // until the 487 is sent again
     struct tmr limit, reminder;
 } Incoming;
 
@@ -142,6 +143,20 @@ static void say_terminated(const Incoming *call) {
         sip_reply(call->sip, call->invite, 487, "Request Terminated");
 }
 
+// Over UDP it is repeated until the ACK.
+static void repeat_terminated(void *context) {
+    Incoming *call = context;
+    say_terminated(call);
+    if (call->invite && call->invite->tp == SIP_TRANSP_UDP && call->repeat_ms <= LAST_REPEAT_MS)
+        tmr_start(&call->reminder, call->repeat_ms, repeat_terminated, call);
+    call->repeat_ms *= 2;
+}
+
+static void take_ack(Incoming *call) {
+    if (call && call->terminated)
+        tmr_cancel(&call->reminder);
+}
+
 static void take_invite(Calls *calls, struct sip *sip, const struct sip_msg *invite,
                         const char *contact) {
     if (pl_isset(&invite->to.tag) || !pl_isset(&invite->callid) || !pl_isset(&invite->via.branch) ||
@@ -178,7 +193,8 @@ static void take_end(Incoming *call, struct sip *sip, const struct sip_msg *requ
         ((struct sip_msg *)request)->tag = call->invite->tag;
     sip_reply(sip, request, 200, "OK");
     call->terminated = true;
-    say_terminated(call);
+    call->repeat_ms = FIRST_REPEAT_MS;
+    repeat_terminated(call);
 }
 
 void calls_take(Calls *calls, struct sip *sip, const struct sip_msg *request, const char *contact) {
@@ -189,7 +205,9 @@ void calls_take(Calls *calls, struct sip *sip, const struct sip_msg *request, co
         take_end(find(calls, request, !pl_strcmp(method, "CANCEL")), sip, request);
     else if (!pl_strcmp(method, "OPTIONS") || !pl_strcmp(method, "NOTIFY"))
         sip_replyf(sip, request, 200, "OK", ALLOW NO_BODY);
-    else if (pl_strcmp(method, "ACK"))
+    else if (!pl_strcmp(method, "ACK"))
+        take_ack(find(calls, request, true));
+    else
         sip_replyf(sip, request, 405, "Method Not Allowed", ALLOW NO_BODY);
 }
 

@@ -54,8 +54,8 @@ static void on_reply(void *context, Reply *reply, const Fault *fault) {
     Ring *ring = context;
     ring->transfer = NULL;
     int64_t now_ns = bridge_now_ns();
-    bool refused = fault && reply->status && reply->status < 500 && reply->status != 401 &&
-                   reply->status != 403 && reply->status != 429;
+    bool refused = fault && reply->status && reply->status != 401 && reply->status != 403 &&
+                   reply->status != 429;
     ring->simplified =
         refused && simplify(ring->ringer, ring->stopping ? ring->stop : ring->start, reply, fault);
     if (ring->simplified || (ring->stop && !ring->stopping)) {

@@ -166,6 +166,13 @@ def test_a_hunt_group_that_comes_round_again_rings_again(exchange, chimed):
     wait_for_states(chimed, "stopped", "playing")
 
 
+def test_a_487_is_repeated_until_its_ack(exchange, chimed):
+    exchange.open().ringer(chimed)
+    wire = exchange.wire()
+    assert [wire.ask("INVITE"), wire.ask("CANCEL")] == [180, 200]
+    assert [wire.reply(), wire.reply()] == [487, 487]
+
+
 def test_other_requests(exchange, chimed):
     exchange.open().ringer(chimed)
     wire = exchange.wire()
