@@ -6,7 +6,6 @@
 #include "score/builtin.h"
 
 #define BUILT_IN "alarm"
-// In the place of a sound that was to play once: long enough to wake, should that have been its
 
 cJSON *alarm_sound_fields(const AlarmSpec *spec) {
     cJSON *fields = cJSON_Parse(spec->text);

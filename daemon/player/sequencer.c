@@ -93,8 +93,6 @@ static void prepare_renderer(const Sequencer *sequencer, Track *track) {
         sound.recording = NULL;
         sound.words = NULL;
         sound.score = track->stand_in;
-        if (track->alarm && !sound.ring_for_ns)
-            sound.ring_for_ns = STAND_IN_NS;
     }
     int64_t played_ns = rescale_down(track->rendered_frames, FRAMES_PER_S, NS_PER_S);
     sound.fade_ns = MAX(sound.fade_ns - played_ns, 0);
@@ -102,6 +100,8 @@ static void prepare_renderer(const Sequencer *sequencer, Track *track) {
         sound.ring_for_ns -= played_ns;
     else if (sound.ring_for_ns > 0)
         sound.ring_for_ns = NS_PER_MS;
+    else if (stands_in && track->alarm)
+        sound.ring_for_ns = STAND_IN_NS;
     renderer_free(track->renderer);
     track->renderer = renderer_new(&sound, sequencer->master_volume);
     track->renders_stand_in = stands_in;
