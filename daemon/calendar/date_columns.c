@@ -99,9 +99,9 @@ static Scan read_dates(const DateColumns *columns, const TextTable *table, const
                    "'%.60s' is not a date, so it was not taken as the end", end);
     // It may count school days, or all of them.
     const char *length = text_table_cell(table, columns->of[COLUMN_LENGTH]);
-    int64_t days;
-    if (range.last_day == range.first_day && scan_digits(&(const char *){length}, &days) &&
-        days > 1)
+    bool is_one_day =
+        !*length || text_has_word("0 1", length) || !g_ascii_strcasecmp(length, "1 day");
+    if (range.last_day == range.first_day && !is_one_day)
         draft_note(line->draft, NOTE_ON_DAYS, line->number,
                    "it counts as one day, and its length '%.20s' is not used; add a column End",
                    length);

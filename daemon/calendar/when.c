@@ -69,7 +69,8 @@ static bool may_be_range(const char *at, bool by_machine, const Parts *parts) {
     int digits = scan_digits(&at, &value);
     // No range is written as "03:30 -05:00" or "03:30-0500".
     bool has_colon = memchr(parts->time_start, ':', (size_t)(parts->time_end - parts->time_start));
-    bool is_lopsided = parts->date.year && (is_apart || (digits == 4 && has_colon));
+    bool is_lopsided = parts->date.year && has_colon && !parts->time.has_half &&
+                       (digits == 4 || (is_apart && *at == ':'));
     if (digits > 1 && (by_machine || is_lopsided || (is_apart && digits == 4)))
         return false;
     bool is_earlier = (digits == 4 ? value / 100 : value) < parts->time.ns / NS_PER_HOUR;

@@ -158,6 +158,8 @@ TEST(what_is_unclear_is_refused_with_the_cause) {
         {"Dec 24 9:00-10:00", "is a range"},
         {"2027-12-24 09:00 - 10:00", "is a range"},
         {"Dec 24 11am-1", "is a range"},
+        {"Dec 24 2027 9am -11", "is a range"},
+        {"2027-12-24 9am -11:30", "is a range"},
         {"7am in the evening", "does not fit"},
         {"7pm tomorrow morning", "does not fit"},
         {"friday 2 at night", "either end"},
