@@ -79,6 +79,13 @@ static AlarmSpec *read_as_before(const Edit *edit) {
     GTimeZone *host_zone = edit->context.host_zone;
     int64_t before_ns = when_unix_ns(rule->once, rule_zone(rule, host_zone)) - NS_PER_S;
     Fault ignored;
+    // But "tomorrow" counts from now.
+    const char *at = json_get_text(edit->change.fields, "at");
+    GTimeZone *zone = rule_zone(rule, host_zone);
+    When when;
+    if (at && when_parse(at, zone, edit->now_ns, &when, &ignored) && when.has_day &&
+        !when.lacks_year && when_unix_ns(when, zone) > before_ns + NS_PER_S)
+        return NULL;
     g_autoptr(AlarmSpec) spec =
         edit->is_patch
             ? alarm_spec_patch(old->spec, edit->change.fields, host_zone, before_ns, &ignored)

@@ -134,3 +134,10 @@ def test_a_refused_edit_leaves_the_alarm_ringing(chimed, bad):
 def test_tonight_moves_a_one_off_from_a_later_day(chimed):
     chimed.put("/v1/alarms/a", at="2090-01-01 07:00").ok()
     assert not chimed.patch("/v1/alarms/a", at="tonight 1am").ok()["next"].startswith("2090")
+
+
+def test_tomorrow_moves_a_one_off_that_rings_at_midnight(night):
+    night.put(PATH, at="2027-03-02 00:00").ok()
+    restart_at(night, "2027-03-02 00:00:05")
+    night.wait_for(PATH, state="ringing")
+    assert night.patch(PATH, at="tomorrow 00:00").ok()["at"] == "2027-03-03T00:00:00"
